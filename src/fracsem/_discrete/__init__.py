@@ -1,0 +1,1 @@
+"""Layer 3: discretisation. Test spaces, kernels, blocks, loads and assembly."""

@@ -1,0 +1,26 @@
+"""The ways a solve can fail."""
+
+from typing import Any
+
+
+class FracsemError(Exception):
+    """A solve failed. Bad arguments raise ``ValueError`` or ``TypeError`` instead."""
+
+
+class SingularProblemError(FracsemError):
+    """The problem, or the chosen discretisation of it, has no unique solution."""
+
+
+class ToleranceError(FracsemError):
+    """The tolerance was not met.
+
+    ``solution`` is the best result reached, in the form that the failed call returns.
+    """
+
+    def __init__(self, message: str, solution: Any = None) -> None:
+        super().__init__(message)
+        self.solution = solution
+
+
+class AccuracyWarning(UserWarning):
+    """A result on a fixed scheme has lost digits to rounding or to unresolved data."""

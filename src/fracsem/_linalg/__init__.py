@@ -1,0 +1,1 @@
+"""Layer 4: linear algebra. Factor once, solve many times."""

@@ -1,0 +1,188 @@
+"""Operators as they stand on paper: derivatives, and sums of them with coefficients."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from . import checks
+
+Function: TypeAlias = Callable[..., Any]
+Coefficient: TypeAlias = complex | Function
+
+
+@dataclass(frozen=True)
+class Term:
+    """``scale * functions[0](x) * ... * (derivative u)(x)``; no derivative means ``u`` itself."""
+
+    derivative: Operator | None
+    scale: complex = 1.0
+    functions: tuple[Function, ...] = ()
+
+    def times(self, factor: Coefficient) -> Term:
+        if callable(factor):
+            return Term(self.derivative, self.scale, (factor, *self.functions))
+        scale = checks.number("a coefficient", self.scale * checks.number("a coefficient", factor))
+        return Term(self.derivative, scale, self.functions)
+
+    def __str__(self) -> str:
+        size = [] if self.scale in (1, -1) else [_show(self.scale).lstrip("-")]
+        sign = "-" if not self.scale.imag and self.scale.real < 0 else "+"
+        return " ".join([sign, *size, *map(_name, self.functions), str(self.derivative or "u")])
+
+
+class Operator:
+    """A linear operator. ``A + B``, ``A - B``, ``-A``, ``c * A`` and ``A - c`` form new ones.
+
+    ``c`` is a number or a function of ``x``. ``c * A`` is ``c(x) (A u)(x)``, and ``c`` alone
+    in a sum is ``c(x) u``.
+    """
+
+    __array_ufunc__ = None  # a NumPy number on the left then defers to the methods below
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return (Term(self),)
+
+    def __add__(self, other: Operator | Coefficient) -> Operator:
+        return _sum(self.terms + _terms(other))
+
+    def __radd__(self, other: Coefficient) -> Operator:
+        return _sum(_terms(other) + self.terms)
+
+    def __sub__(self, other: Operator | Coefficient) -> Operator:
+        return self + -_sum(_terms(other))
+
+    def __rsub__(self, other: Coefficient) -> Operator:
+        return other + -self
+
+    def __neg__(self) -> Operator:
+        return -1 * self
+
+    def __pos__(self) -> Operator:
+        return self
+
+    def __rmul__(self, factor: Coefficient) -> Operator:
+        return _sum(tuple(term.times(factor) for term in self.terms))
+
+    def __mul__(self, factor: complex) -> Operator:
+        if not checks.is_number(factor):
+            raise TypeError(
+                f"cannot multiply an operator by {factor!r} on the right; "
+                "write a function first, as c * A, which means c(x) (A u)(x)"
+            )
+        return factor * self
+
+    def __truediv__(self, divisor: complex) -> Operator:
+        return 1 / checks.number("the divisor of an operator", divisor) * self
+
+
+@dataclass(frozen=True, repr=False)
+class Sum(Operator):
+    parts: tuple[Term, ...]
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.parts
+
+    def __repr__(self) -> str:
+        text = " ".join(map(str, self.parts)) or "+ 0 u"
+        return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+@dataclass(frozen=True)
+class OneSided(Operator):
+    alpha: float
+    side: str = "left"
+
+    def __post_init__(self) -> None:
+        alpha = checks.real("alpha", self.alpha)
+        if not 0 < alpha <= 2:
+            raise ValueError(f"alpha must satisfy 0 < alpha <= 2, got {self.alpha!r}")
+        checks.choice("side", self.side, ("left", "right"))
+        object.__setattr__(self, "alpha", alpha)
+
+    def __str__(self) -> str:
+        letter = "C" if isinstance(self, Caputo) else "D"
+        return f"{letter}{'_R' if self.side == 'right' else ''}^{_show(self.alpha)} u"
+
+
+class RiemannLiouville(OneSided):
+    """The Riemann-Liouville derivative of order ``alpha``, based at one end of the domain.
+
+    On the left, ``(d/dx)^n int_a^x (x - s)^(n - alpha - 1) u(s) ds / Gamma(n - alpha)`` with
+    ``n = ceil(alpha)``. On the right it is the mirror image, so order 1 is ``-u'`` there.
+    """
+
+
+class Caputo(OneSided):
+    """The Caputo derivative of order ``alpha``, based at one end of the domain.
+
+    On the left, ``int_a^x (x - s)^(n - alpha - 1) u^(n)(s) ds / Gamma(n - alpha)`` with
+    ``n = ceil(alpha)``. On the right it is the mirror image.
+    """
+
+
+@dataclass(frozen=True)
+class FractionalLaplacian(Operator):
+    """The integral fractional Laplacian, of symbol ``|k|^(2 s)``, with ``u = 0`` outside."""
+
+    s: float
+
+    def __post_init__(self) -> None:
+        s = checks.real("s", self.s)
+        if not 0 < s < 1:
+            raise ValueError(
+                f"s must satisfy 0 < s < 1, got {self.s!r}; for s = 1 use -Derivative(2)"
+            )
+        object.__setattr__(self, "s", s)
+
+    def __str__(self) -> str:
+        return f"(-Δ)^{_show(self.s)} u"
+
+
+@dataclass(frozen=True)
+class Derivative(Operator):
+    """The ordinary derivative ``u'`` (``n = 1``) or ``u''`` (``n = 2``)."""
+
+    n: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "n", checks.integer("n", self.n, 1, 2))
+
+    def __str__(self) -> str:
+        return "u" + "'" * self.n
+
+
+def _terms(value: Operator | Coefficient) -> tuple[Term, ...]:
+    return value.terms if isinstance(value, Operator) else (Term(None).times(value),)
+
+
+def _sum(terms: tuple[Term, ...]) -> Operator:
+    """Like terms are merged and zero ones dropped, so that equal sums compare equal."""
+    merged: list[Term] = []
+    for term in terms:
+        for i, known in enumerate(merged):
+            if (known.derivative, known.functions) == (term.derivative, term.functions):
+                merged[i] = Term(term.derivative, 1.0, term.functions).times(
+                    known.scale + term.scale
+                )
+                break
+        else:
+            merged.append(term)
+    kept = tuple(term for term in merged if term.scale)
+    if len(kept) == 1 and kept[0].derivative and kept == kept[0].derivative.terms:
+        return kept[0].derivative
+    return Sum(kept)
+
+
+def _show(value: complex) -> str:
+    return f"({value:.12g})" if value.imag else f"{value.real:.12g}"
+
+
+def _name(function: Function) -> str:
+    name = getattr(function, "__name__", None)
+    if name is None and type(function).__str__ is not object.__str__:
+        return f"({function})"
+    return f"{name}(x)" if name and name.isidentifier() else "c(x)"

@@ -1,0 +1,1 @@
+"""Layer 1: the reference element. Pure functions on [-1, 1]."""

@@ -1,0 +1,1 @@
+"""Layer 5: solvers, refinement and their results."""

@@ -1,0 +1,1 @@
+"""Exact solutions that owe nothing to fracsem, and the sweep that holds the solver to them."""

@@ -1,0 +1,45 @@
+"""Fractional integrals of polynomials against poly-fractonomials, in closed form."""
+
+import math
+
+import numpy as np
+
+from .._types import Array
+
+
+def integral_matrix(nu: float, mu: float, rows: int, columns: int) -> Array:
+    """``int v_k I^nu P_p dz`` for ``k < rows``, ``p < columns``; ``I^nu`` is based at -1.
+
+    ``v_k = (1 - z)^mu P_k^(mu,-mu)`` is ``Gamma(k + 1 + mu) / k!`` times the right-sided
+    integral of order ``mu`` of ``P_k``, so only the order ``nu + mu > -2`` matters. A negative
+    order is a derivative, and -1 includes the jump at -1.
+    """
+    order = nu + mu
+    even = 2 ** (order + 1) / math.gamma(order + 2)
+    matrix = _from_corner(order, even, even * order / (order + 2), rows, columns)
+    growth = math.gamma(1 + mu) * np.cumprod(np.append(1.0, 1 + mu / np.arange(1, rows)))
+    return np.asarray(growth[:, None] * matrix)
+
+
+def symmetric_matrix(nu: float, rows: int, columns: int) -> Array:
+    """The odd part of ``integral_matrix(nu, 0)`` over ``2 sin(pi nu / 2)``, finite at ``nu = 0``.
+
+    The even part cancels between the left and right halves of the fractional Laplacian.
+    """
+    odd = 2 ** (nu + 1) / math.gamma(nu + 3) / (math.pi * float(np.sinc(nu / 2)))
+    return _from_corner(nu, 0.0, odd, rows, columns)
+
+
+def _from_corner(order: float, even: float, odd: float, rows: int, columns: int) -> Array:
+    """Extend the entries (0, 0) and (1, 0) of ``int P_k I^order P_p dz`` to all the others.
+
+    In Fourier space an entry is a Weber-Schafheitlin integral (DLMF 10.22.57): a function of
+    ``k - p`` times a function of ``k + p``, each with a two-step recurrence.
+    """
+    pairs = (rows + columns) // 2 + 1
+    j = np.arange(2 * pairs).reshape(pairs, 2)
+    by_difference = np.cumprod(np.vstack([[even, odd], (j - order) / (j + order + 2)]), 0).ravel()
+    by_sum = np.cumprod(np.vstack([[1, 1], (j + 1 - order) / (j + order + 3)]), 0).ravel()
+    k, p = np.ogrid[:rows, :columns]
+    sign = np.where((k < p) & ((k + p) % 2 == 1), -1.0, 1.0)
+    return np.asarray(sign * by_difference[abs(k - p)] * by_sum[k + p])

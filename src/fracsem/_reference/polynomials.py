@@ -1,0 +1,87 @@
+"""Jacobi polynomials, Gauss rules and the modal basis on [-1, 1]."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import roots_jacobi
+
+from .._types import Array
+
+
+def frozen(values: Array) -> Array:
+    """Make an array read-only, so that a cache or an immutable value can hand it out."""
+    values.flags.writeable = False
+    return values
+
+
+def jacobi(degree: int, mu: float, points: Array) -> Array:
+    """``P_k^(mu,-mu)(points)`` for ``k = 0..degree``, shape ``(degree + 1, *points.shape)``.
+
+    Times ``(1 - z)^mu`` these are the poly-fractonomials; ``mu = 0`` gives Legendre's.
+    """
+    values = np.empty((degree + 1, *points.shape))
+    values[0] = 1
+    if degree:
+        values[1] = points + mu
+    for k in range(1, degree):
+        row = values[k + 1]
+        np.multiply(points, values[k], out=row)
+        row *= (2 * k + 1) / (k + 1)
+        row -= (k * k - mu * mu) / (k * (k + 1)) * values[k - 1]
+    return values
+
+
+@lru_cache(maxsize=256)
+def gauss(count: int, mu: float = 0.0) -> tuple[Array, Array]:
+    """Points and weights for ``int (1 - z)^mu p(z) dz``, exact to degree ``2 count - 1``."""
+    points, weights = roots_jacobi(count, mu, 0.0)
+    return frozen(points), frozen(weights)
+
+
+@lru_cache(maxsize=64)
+def interpolation(count: int, mu: float = 0.0) -> Array:
+    """``values @ matrix`` expands values at ``gauss(count)`` in the ``P_k^(mu,-mu)``."""
+    return frozen(np.linalg.inv(jacobi(count - 1, mu, gauss(count)[0])))
+
+
+@lru_cache(maxsize=64)
+def modal_basis(degree: int) -> Array:
+    """Row ``p`` holds the Legendre coefficients of ``psi_p``, shape ``(degree + 1, degree + 1)``.
+
+    ``psi_0 = (1 - z)/2``, ``psi_degree = (1 + z)/2`` and between them the bubbles
+    ``psi_p = (1 - z^2)/4 P_(p-1)^(1,1) = p (P_(p-1) - P_(p+1)) / (4 p + 2)``.
+    """
+    basis = np.zeros((degree + 1, degree + 1))
+    p = np.arange(1, degree)
+    basis[p, p - 1] = p / (4 * p + 2)
+    basis[p, p + 1] = -basis[p, p - 1]
+    basis[0, :2] = 0.5, -0.5
+    basis[degree, :2] = 0.5, 0.5
+    return frozen(basis)
+
+
+@lru_cache(maxsize=64)
+def trial_basis(degree: int) -> Array:
+    """As ``modal_basis``, with the constant 1 in place of ``psi_0``.
+
+    An element's coordinates are then its left value, its bubbles and its increment, so a
+    derivative never has to subtract two nearly equal nodal values.
+    """
+    basis = modal_basis(degree).copy()
+    basis[0, :2] = 1, 0
+    return frozen(basis)
+
+
+@lru_cache(maxsize=64)
+def trial_slopes(degree: int) -> Array:
+    """Legendre coefficients of the derivatives of ``trial_basis``, shape ``(degree + 1, degree)``."""
+    slopes = np.zeros((degree + 1, degree))
+    p = np.arange(1, degree)
+    slopes[p, p] = -p / 2
+    slopes[degree, 0] = 0.5
+    return frozen(slopes)
+
+
+def parity(count: int) -> Array:
+    """``(-1)^k``: what mirroring an element does to Legendre coefficient ``k``."""
+    return 1.0 - 2.0 * (np.arange(count) % 2)

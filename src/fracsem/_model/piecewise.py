@@ -1,0 +1,65 @@
+"""Piecewise polynomials: the form that both resolved data and solutions take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from .._types import Array, Indices
+from . import positions
+
+_BATCH = 1 << 15  # points at a time: the recurrence then stays in cache
+
+
+@dataclass(frozen=True, eq=False)
+class Piecewise:
+    """Legendre ``coefficients`` ``(pieces, degree + 1)`` between ``pieces + 1`` exact positions."""
+
+    nodes: Array
+    coefficients: Array
+
+    @cached_property
+    def widths(self) -> Array:
+        return positions.widths(self.nodes)
+
+    @property
+    def degree(self) -> int:
+        return int(self.coefficients.shape[1]) - 1
+
+    def piece_of(self, points: Array) -> Indices:
+        """The piece that holds each position; a node belongs to the piece on its right."""
+        found = np.searchsorted(self.nodes, points, side="right") - 1
+        return np.clip(found, 0, self.nodes.size - 2)
+
+    def __call__(self, points: Array) -> Array:
+        """Values at a one-dimensional array of floats or positions."""
+        pieces = self.piece_of(positions.at(points))
+        local = 2 * positions.distance(self.nodes[pieces], points) / self.widths[pieces] - 1
+        return self.on_pieces(pieces, np.clip(local, -1, 1)[:, None])[:, 0]
+
+    def on_pieces(self, pieces: Indices, local: Array) -> Array:
+        """Values at reference coordinates ``local`` ``(len(pieces), points)``."""
+        values = np.empty(local.shape, self.coefficients.dtype)
+        step = max(1, _BATCH // local.shape[1])
+        for start in range(0, len(pieces), step):
+            part = slice(start, start + step)
+            series = self.coefficients[pieces[part]].T
+            used = 1 + np.flatnonzero(series.any(axis=1)).max(initial=0)
+            values[part] = legendre.legval(local[part], series[:used, :, None], tensor=False)
+        return values
+
+    def derivative(self) -> Piecewise:
+        slopes = legendre.legder(self.coefficients, axis=1)
+        return Piecewise(self.nodes, slopes * (2 / self.widths[:, None]))
+
+    def integral(self) -> complex:
+        total: complex = (self.widths @ self.coefficients[:, 0]).item()
+        return total
+
+    def mirrored(self) -> Piecewise:
+        """The function of ``-x``."""
+        signs = (-1.0) ** np.arange(self.degree + 1)
+        return Piecewise(-self.nodes[::-1], self.coefficients[::-1] * signs)

@@ -1,0 +1,112 @@
+"""Quasiseparable matrices: a chain of dense chunks that talk through decaying states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._types import Array, Indices
+from .layout import used_slots
+
+
+@dataclass(frozen=True)
+class Segment:
+    """``count`` chunks of equal shape. An array whose first axis is 1 serves them all.
+
+    Chunk ``i`` yields ``matrix[i] @ x + incoming[i] @ state`` and passes on
+    ``state + loss[i] * state + outgoing[i].T @ x``.
+    """
+
+    sizes: Indices  # (count, blocks per chunk); blocks are padded to the largest
+    matrix: Array  # (count, slots, slots)
+    incoming: Array  # (count, slots, states)
+    outgoing: Array  # (count, slots, states)
+    loss: Array  # (count, states); decay - 1, which keeps its digits when decay is slow
+
+    @property
+    def count(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def used(self) -> Array:
+        return used_slots(self.sizes.ravel()).reshape(self.count, -1)
+
+
+def multiply(matrices: Array, vectors: Array) -> Array:
+    """``matrices[i] @ vectors[i]`` for vectors ``(count, size, columns)``."""
+    if len(matrices) == 1:  # one large product in place of many small ones
+        return np.tensordot(vectors, matrices[0], (1, 1)).transpose(0, 2, 1)
+    if np.iscomplexobj(vectors) and not np.iscomplexobj(matrices):
+        return np.asarray((matrices @ np.ascontiguousarray(vectors).view(float)).view(complex))
+    return np.asarray(matrices @ vectors)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A square matrix on slots. States ``rightward`` start at the first chunk, ``leftward`` at
+    the last; products take time in proportion to the number of chunks."""
+
+    segments: tuple[Segment, ...]
+    rightward: slice
+    leftward: slice
+
+    @property
+    def dtype(self) -> np.dtype[np.inexact]:
+        return np.result_type(*{segment.matrix.dtype for segment in self.segments})
+
+    @property
+    def T(self) -> Chain:
+        flipped = (
+            replace(s, matrix=s.matrix.mT, incoming=s.outgoing, outgoing=s.incoming)
+            for s in self.segments
+        )
+        return Chain(tuple(flipped), self.leftward, self.rightward)
+
+    def minus(self, shift: complex, other: Chain) -> Chain:
+        """``self - shift * other``, where ``other`` has the same chunks and no states."""
+        pairs = zip(self.segments, other.segments, strict=True)
+        shifted = (replace(s, matrix=s.matrix - shift * o.matrix) for s, o in pairs)
+        return replace(self, segments=tuple(shifted))
+
+    def magnitudes(self, values: Array) -> Array:
+        """``abs(self) @ values``, counting the entries within chunks only."""
+        parts = [multiply(abs(s.matrix), x)[s.used] for s, x in self._split(values)]
+        return np.concatenate(parts)
+
+    def __matmul__(self, values: Array) -> Array:
+        """The product with ``(slots, columns)``."""
+        pieces = list(self._split(values))
+        dtype = np.result_type(values, self.dtype)
+        states = [multiply(s.outgoing.mT, x).astype(dtype, order="C") for s, x in pieces]
+        self._carry(states, self.rightward, 1)
+        self._carry(states, self.leftward, -1)
+        return np.concatenate(
+            [
+                (multiply(s.matrix, x) + multiply(s.incoming, state))[s.used]
+                for (s, x), state in zip(pieces, states, strict=True)
+            ]
+        )
+
+    def _split(self, values: Array) -> Iterator[tuple[Segment, Array]]:
+        start = 0
+        for segment in self.segments:
+            used = segment.used
+            stop = start + np.count_nonzero(used)
+            padded = np.zeros((*used.shape, values.shape[1]), values.dtype)
+            padded[used] = values[start:stop]
+            start = stop
+            yield segment, padded
+
+    def _carry(self, states: list[Array], part: slice, step: int) -> None:
+        """Replace what each chunk sends by what reaches it."""
+        state = np.zeros_like(states[0][0, part])
+        if not state.size:
+            return
+        for segment, sent in list(zip(self.segments, states, strict=True))[::step]:
+            losses = np.broadcast_to(segment.loss[:, part, None], sent[:, part, :1].shape)
+            for loss, own in zip(losses[::step], sent[::step, part], strict=True):
+                change = loss * state + own
+                own[...] = state
+                state += change

@@ -1,0 +1,198 @@
+"""An operator on a domain, reduced to kernels and coefficients, and whether it is well posed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._model import operators
+from .._model.functions import evaluate
+from .._model.operators import Function, Operator
+from .._types import Array
+from .kernels import Kernel, LaplacianHalf
+
+SIDES = ("left", "right")
+
+
+@dataclass(frozen=True)
+class Part:
+    """``scale * prod(functions)(x)`` times a kernel's action on ``u``, or times ``u`` itself.
+
+    A Riemann-Liouville part adds a term for the value of ``u`` at its base point, and a
+    ``caputo`` part of order above 1 takes one away for the slope there.
+    """
+
+    kernel: Kernel | None
+    scale: complex = 1.0
+    functions: tuple[Function, ...] = ()
+    caputo: bool = False
+
+    @property
+    def order(self) -> float:
+        return self.kernel.order if self.kernel else 0.0
+
+    @property
+    def fractional(self) -> bool:
+        return self.order % 1 != 0 or isinstance(self.kernel, LaplacianHalf)
+
+    @property
+    def has_history(self) -> bool:
+        return self.fractional or self.order == 2
+
+    def coefficient(self, x: Array, *, finite: bool = True) -> Array:
+        values = np.full(x.shape, self.scale)
+        for function in self.functions:
+            values = values * evaluate(function, x, "a coefficient", finite=finite)
+        return values
+
+
+@dataclass(frozen=True)
+class Form:
+    parts: tuple[Part, ...]
+    domain: tuple[float, float]
+    facing: str
+    """The side on which terms without a side of their own, and local test functions, are based."""
+
+    @classmethod
+    def of(cls, op: Operator, domain: tuple[float, float]) -> Form:
+        if not isinstance(op, Operator):
+            raise TypeError(
+                f"op must be an operator, such as RiemannLiouville(1.5), got {op!r:.80}"
+            )
+        facing = "right" if _sides(_parts(op, "left")) == {"right"} else "left"
+        form = cls(_parts(op, facing), domain, facing)
+        form._check_order(op)
+        return form
+
+    def identity(self) -> Form:
+        return replace(self, parts=(Part(None),))
+
+    @property
+    def length(self) -> float:
+        return self.domain[1] - self.domain[0]
+
+    @cached_property
+    def order(self) -> float:
+        return max((part.order for part in self.parts), default=0.0)
+
+    @property
+    def leading(self) -> list[Part]:
+        return [part for part in self.parts if part.order == self.order]
+
+    @cached_property
+    def sides(self) -> set[str]:
+        """The sides on which fractional terms are based."""
+        return _sides(self.parts)
+
+    @property
+    def constant(self) -> bool:
+        return not any(part.functions for part in self.parts)
+
+    def based_at(self, side: str) -> list[Part]:
+        """The parts with history on one side."""
+        return [p for p in self.parts if p.kernel and p.kernel.side == side and p.has_history]
+
+    @cached_property
+    def slope_sides(self) -> list[str]:
+        """The ends at which the slope of ``u`` is an unknown of its own."""
+        return [
+            side
+            for side in SIDES
+            if any(p.caputo and p.fractional and p.order > 1 for p in self.based_at(side))
+        ]
+
+    @cached_property
+    def samples(self) -> list[Array]:
+        """Each part's coefficient at points spread over the domain."""
+        x = self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61
+        return [part.coefficient(x) for part in self.parts]
+
+    @cached_property
+    def sizes(self) -> list[float]:
+        return [float(abs(values).mean()) for values in self.samples]
+
+    @property
+    def strength(self) -> float:
+        """The size of the leading coefficient."""
+        return max(s for p, s in zip(self.parts, self.sizes, strict=True) if p.order == self.order)
+
+    @cached_property
+    def reach(self) -> float:
+        """The length below which the highest order outweighs the rest: a layer's thickness."""
+        sized, top = zip(self.parts, self.sizes, strict=True), self.strength
+        logs = [
+            np.log(top / size) / (self.order - part.order) - np.log(self.length)
+            for part, size in sized
+            if part.order < self.order and size and top
+        ]
+        return float(self.length * np.exp(np.clip(min(logs, default=0.0), -23.0, 0.0)))
+
+    def _check_order(self, op: Operator) -> None:
+        if self.order <= 1 and not any(isinstance(p.kernel, LaplacianHalf) for p in self.leading):
+            raise ValueError(
+                f"the highest order in `{op}` is {self.order:g}, too low to take a value at both "
+                "ends: it must lie in 1 < alpha <= 2, or belong to a FractionalLaplacian"
+            )
+        for side in self.slope_sides:
+            based = self.based_at(side)
+            slope_order = max(p.order for p in based if p.caputo)
+            if slope_order < self.order < 2:
+                raise ValueError(
+                    f"in `{op}` the Caputo derivative of order {slope_order:g} needs a finite "
+                    f"slope at the {side} end, which the term of order {self.order:g} does not "
+                    "leave; use one kind of derivative for all orders above 1"
+                )
+
+    def check_end_value(self, side: str) -> None:
+        """Refuse a nonzero value at an end where no solution can have one."""
+        if any(isinstance(part.kernel, LaplacianHalf) for part in self.parts):
+            raise ValueError(
+                f"bc must be (0, 0) with a FractionalLaplacian, got a nonzero {side} value: the "
+                "operator takes u = 0 outside the domain; use Caputo derivatives for end values"
+            )
+        for part in self.based_at(side):
+            if part.order > 1 and not part.caputo and not self._vanishes(part, side):
+                raise ValueError(
+                    f"bc is nonzero at the {side} end, the base point of a Riemann-Liouville "
+                    f"derivative of order {part.order:g}; that derivative of such a u is not "
+                    f"integrable, so there is no solution. Use Caputo({part.order:g}, "
+                    f"side={side!r}), or a zero value at that end"
+                )
+
+    def _vanishes(self, part: Part, side: str) -> bool:
+        """Whether the coefficient makes ``distance^-order`` integrable at the base point."""
+        steps = self.length * np.array([1e-4, 1e-7])
+        x = self.domain[0] + steps if side == "left" else self.domain[1] - steps
+        far, near = abs(part.coefficient(x))
+        return bool(near <= 0.9 * far * 1e-3 ** (part.order - 1))
+
+
+def _sides(parts: tuple[Part, ...]) -> set[str]:
+    return {part.kernel.side for part in parts if part.kernel and part.fractional}
+
+
+def _parts(op: Operator, facing: str) -> tuple[Part, ...]:
+    """Like parts are merged, so that terms which cancel under other names are gone."""
+    scales: dict[tuple[Kernel | None, tuple[int, ...], bool], Part] = {}
+    for term in op.terms:
+        for kernel, sign, caputo in _kernels(term.derivative, facing):
+            key = kernel, tuple(map(id, term.functions)), caputo
+            scale = sign * term.scale + (scales[key].scale if key in scales else 0)
+            scales[key] = Part(kernel, scale if scale.imag else scale.real, term.functions, caputo)
+    return tuple(part for part in scales.values() if part.scale)
+
+
+def _kernels(derivative: Operator | None, facing: str) -> list[tuple[Kernel | None, int, bool]]:
+    """Kernels with their signs, and whether they ignore ``u`` and its slope at the base point."""
+    if isinstance(derivative, operators.FractionalLaplacian):
+        return [(LaplacianHalf(2 * derivative.s, side), 1, False) for side in SIDES]
+    if isinstance(derivative, operators.Derivative):
+        derivative = operators.Caputo(derivative.n)
+    if not isinstance(derivative, operators.OneSided):
+        return [(None, 1, False)]
+    order, side = derivative.alpha, derivative.side
+    if order % 1 == 0:
+        return [(Kernel(order, facing), -1 if order == 1 and side != facing else 1, True)]
+    return [(Kernel(order, side), 1, isinstance(derivative, operators.Caputo))]

@@ -1,0 +1,93 @@
+"""History blocks, one element difference at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._model.scheme import Fading, History
+from .._reference.laplace import transforms
+from .._reference.polynomials import parity
+from .._types import Array
+from .elements import Coupling, Elements, slopes
+from .kernels import Exponentials, Kernel
+
+Differences = Iterator[tuple[int, Array]]
+"""Each difference ``d`` with its blocks ``(chunks, elements - d, test, trial)``, left to right."""
+
+
+def by_difference(
+    coupling: Coupling, rule: Exponentials, widths: Array, side: str, reach: int
+) -> Differences:
+    """The blocks up to difference ``reach`` within each row of ``widths`` (chunks, elements)."""
+    incoming, outgoing = (a.reshape(*widths.shape, *a.shape[1:]) for a in coupling)
+    later, earlier = (incoming, outgoing) if side == "left" else (outgoing, incoming)
+    crossing = rule.decay(widths)[:, :, None]
+    gaps = np.zeros_like(widths)
+    earlier = earlier.copy()
+    for d in range(1, reach + 1):
+        earlier = earlier[:, :-1]
+        if d > 1:
+            gaps = gaps[:, : earlier.shape[1]] + widths[:, d - 1 : -1]
+            alive = np.searchsorted(rule.rates, 40 / gaps.min())
+            earlier = earlier[..., :alive]
+            earlier *= crossing[:, d - 1 : -1, :, :alive]
+        blocks = later[:, d:, :, : earlier.shape[-1]] @ earlier.mT
+        yield d, blocks if side == "left" else blocks.mT
+
+
+def whole_mesh(elements: Elements, side: str, degree: int, reach: int) -> Differences:
+    """The blocks of the whole mesh as one chunk; one per difference where it is self-similar."""
+    scheme, widths, parts = elements.scheme, elements.widths, elements.form.based_at(side)
+    ratio, order = scheme.mesh._ratio, parts[0].order
+    similar = ratio == 1 or (ratio and all(part.order == order for part in parts))
+    if scheme.history is not None:
+        first = _retrieved(elements, scheme.history, side, degree)
+    elif similar and not any(part.functions for part in parts):
+        first = _from_first_element(elements, side, degree, reach)
+    else:
+        coupling = elements.coupling(side, slice(0, widths.size), degree)
+        yield from by_difference(coupling, elements.rule, widths[None], side, reach)
+        return
+    growth = (widths / widths[0])[None, :, None, None] ** (1 - order)
+    for d in range(1, reach + 1):
+        yield d, growth[:, :-d] * first[d - 1]
+
+
+def _from_first_element(elements: Elements, side: str, degree: int, reach: int) -> Array:
+    """The blocks between the first element and each of the next ``reach``."""
+    incoming, outgoing = elements.coupling(side, slice(0, reach + 1), degree)
+    gaps = np.append(0.0, np.cumsum(elements.widths[1:reach]))[:reach]
+    decay = elements.rule.decay(gaps)[:, None]
+    if side == "left":
+        return np.asarray(incoming[1:] * decay @ outgoing[0].T)
+    return np.asarray(incoming[0] @ (outgoing[1:] * decay).mT)
+
+
+def _retrieved(elements: Elements, store: History, side: str, degree: int) -> Array:
+    part, *others = elements.form.based_at(side)
+    if others or part.functions:
+        raise ValueError(
+            "a history store serves operators with one fractional derivative and a constant "
+            "coefficient on it; leave history out of the scheme for this operator"
+        )
+    stored = store.blocks(part.order, elements.widths.size, degree)
+    scale = part.scale * (elements.widths[0] / 2) ** (1 - part.order)
+    return np.asarray(scale * stored @ slopes(degree, side).T)
+
+
+def reference_blocks(alpha: float, elements: int, degree: int, differences: Array) -> Array:
+    """What a ``History`` holds for the given differences, ``(len(differences), degree+1, degree)``."""
+    rule = Exponentials(2.0 * elements, 2.0, degree)
+    incoming = transforms(degree, alpha - 1, rule.rates) * rule.weights(Kernel(alpha, "left"))
+    outgoing = transforms(degree - 1, 0.0, rule.rates) * parity(degree)[:, None]
+    products = incoming.T[:, :, None] * outgoing.T[:, None]
+    return np.tensordot(rule.decay(2.0 * (differences - 1)), products, 1)
+
+
+def kept_entries(fading: Fading, degree: int) -> Array:
+    """The entries of a faded block that remain, with its rows arranged."""
+    edge = np.isin(np.arange(degree + 1), (0, degree))
+    if fading.keep == "corners":
+        return np.logical_and.outer(edge, edge)
+    border = np.logical_or.outer(edge, edge)
+    return border if fading.keep == "border" else border | np.eye(degree + 1, dtype=bool)

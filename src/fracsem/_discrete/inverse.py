@@ -1,0 +1,120 @@
+"""Solving a system: factors, the slopes of Caputo derivatives, and iterative refinement."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._progress import logger
+from .._types import Array
+from .system import System
+
+EPSILON = float(np.finfo(float).eps)
+_CORRECTIONS = 12
+_STRETCHES = (0.63, 1.7)  # other chunk sizes to try when one meets a resonance
+
+
+class Inverse:
+    """Maps rows to the state with zero ends that ``system - shift * system.mass`` maps to them.
+
+    A slope at a base point is one more unknown and takes that end's row as its equation.
+    """
+
+    def __init__(self, system: System, shift: complex = 0.0) -> None:
+        self.system = system
+        self._factors = system.factor(shift)
+        if ends := system.slope_rows:
+            picks = np.zeros((system.layout.unknowns, len(ends)))
+            picks[ends, range(len(ends))] = 1
+            end_rows = system.apply_transposed(picks)
+            if shift:
+                end_rows = end_rows - shift * system.mass.apply_transposed(picks)
+            self._end_rows = end_rows[1:-1].T
+            self._responses = self._factors.solve(system.slope_columns[1:-1])
+            schur = system.slope_columns[ends] - self._end_rows @ self._responses
+            self._schur_inverse = np.linalg.inv(schur)
+
+    def __call__(self, rows: Array) -> Array:
+        inner = self._factors.solve(rows[1:-1])
+        slopes = inner[:0]
+        if ends := self.system.slope_rows:
+            slopes = self._schur_inverse @ (rows[ends] - self._end_rows @ inner)
+            inner = inner - self._responses @ slopes
+        zero = np.zeros((1, rows.shape[1]))
+        state = self.system.layout.spread @ np.concatenate([zero, inner, zero])
+        return np.concatenate([state, slopes]) if ends else np.asarray(state)
+
+
+class Solved(NamedTuple):
+    state: Array  # (slots and slopes, columns)
+    rounding: Array  # (columns,): the estimated rounding error, relative to the state's size
+
+
+class Solver:
+    """Solves to the accuracy of the residual, which is formed from increments, not nodal values.
+
+    The factors alone lose ``width^-order`` times rounding; the residual loses far less.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._stretches = list(_STRETCHES) if system.solver == "structured" else []
+        try:
+            self.inverse = Inverse(system)
+        except np.linalg.LinAlgError:
+            if not self._recover():
+                raise
+
+    def solve(self, loads: Array, ends: Array) -> Solved:
+        """For loads ``(rows, columns)`` and end values ``(2, columns)``."""
+        system = self.system
+        start = system.line(ends)
+        if ends.any():
+            loads = loads - system.base_terms(ends)
+        while True:
+            with np.errstate(all="ignore"):
+                solved, settled = self._refine(loads, start)
+            if settled or not self._recover():
+                return solved
+
+    def polished(self, loads: Array) -> Array:
+        """The states with zero ends after one correction, without any check."""
+        state = self.inverse(loads)
+        return np.asarray(state + self.inverse(loads - self.system.apply(state)))
+
+    def _refine(self, loads: Array, start: Array) -> tuple[Solved, bool]:
+        system, inverse = self.system, self.inverse
+        state = start + inverse(loads - system.apply(start) if start.any() else loads)
+        # Rounding errors are partly alike from row to row and partly at random.
+        pattern = 1 + 2 * np.random.default_rng(0).standard_normal((len(loads), 1))
+        noise = EPSILON * pattern * (system.magnitudes(state) + abs(loads))
+        rounding = self.size(inverse(noise)) / self.size(state)
+        previous = np.ones(loads.shape[1])
+        for _ in range(_CORRECTIONS):
+            correction = inverse(loads - system.apply(state))
+            state += correction
+            change = self.size(correction) / self.size(state)
+            left = change * np.minimum(1, change / previous)
+            if not np.any((left > rounding / 4) & (change < previous / 2)):
+                break
+            previous = change
+        settled = bool(np.all(left <= 100 * rounding + EPSILON) and np.all(rounding < 1e-6))
+        return Solved(state, np.nan_to_num(np.maximum(rounding, left), nan=np.inf)), settled
+
+    def size(self, state: Array) -> Array:
+        """About the largest value of each column's function, and never zero."""
+        sizes = [abs(column).max() for column in state[: self.system.layout.slots].T]
+        return np.maximum(sizes, np.finfo(float).tiny)
+
+    def _recover(self) -> bool:
+        """A chunk, or a leading run of them, can be singular on its own: cut the mesh anew."""
+        while self._stretches:
+            logger.info("the structured factors broke down; factoring again in other chunks")
+            system, stretch = self.system, self._stretches.pop(0)
+            try:
+                self.inverse = Inverse(
+                    System(system.form, system.scheme, "structured", stretch=stretch)
+                )
+            except (np.linalg.LinAlgError, ValueError):
+                continue
+            return True
+        return False

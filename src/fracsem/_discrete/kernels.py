@@ -1,0 +1,100 @@
+"""Power kernels, and the mixture of exponentials that stands for all of them."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .._reference.fractional import integral_matrix, symmetric_matrix
+from .._reference.laplace import fast_rate
+from .._reference.polynomials import frozen
+from .._types import Array
+
+_STEP = 0.25  # in log(rate); the trapezoid rule then reaches rounding
+_LUMPS = 12
+_SUMMED = 160  # grid points beyond either end that are summed one by one
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """``u -> int u'(s) r^-order ds / Gamma(1 - order)`` over one ``side``, at distance ``r``.
+
+    This is the Riemann-Liouville derivative of ``u`` minus its value at the base point. Order 1
+    is ``u'`` and order 2 is ``u''``, in the direction away from the base point.
+    """
+
+    order: float
+    side: str
+
+    def strength(self) -> float:
+        """``1 / (Gamma(order) Gamma(1 - order))``, over ``2 - order`` to outlast order 2."""
+        if self.order > 1.5:
+            return -float(np.sinc(2 - self.order))
+        return _sin_pi(self.order) / (math.pi * (2 - self.order))
+
+    def within(self, mu: float, rows: int, columns: int) -> Array:
+        """An element's own block: poly-fractonomials of weight ``mu`` by the modes of ``u'``."""
+        return integral_matrix(1 - self.order, mu, rows, columns)
+
+
+class LaplacianHalf(Kernel):
+    """One side's share of ``(D_L + D_R) / (2 cos(pi order / 2))``, finite at order 1."""
+
+    def strength(self) -> float:
+        return _sin_pi(self.order / 2) / (math.pi * (2 - self.order))
+
+    def within(self, mu: float, rows: int, columns: int) -> Array:
+        return symmetric_matrix(1 - self.order, rows, columns)
+
+
+class Exponentials:
+    """``r^-order / Gamma(1 - order) = sum(weights * exp(-rates * r))`` on a mesh.
+
+    The sum is the trapezoid rule in ``log t`` for ``int t^(order-1) exp(-t r) dt``, with both
+    infinite tails lumped. Below ``1 / length`` the integrand is a polynomial in ``t``. Above
+    the thinnest element's scale it matters between neighbours only, where, integrated over
+    both elements, it is ``t^-2`` times a polynomial in ``1 / t``. So one rule serves every
+    pair of elements, touching or not.
+    """
+
+    def __init__(self, length: float, thinnest: float, degree: int) -> None:
+        count = math.ceil(math.log(2 * fast_rate(degree) * length / thinnest) / _STEP)
+        self._grid = np.exp(_STEP * np.arange(count)) / length
+        self._low, self._high = math.exp(-_STEP) / length, math.exp(_STEP * count) / length
+        lumps = _lumping()[0]
+        self.rates = np.concatenate([self._low * lumps, self._grid, self._high / lumps[::-1]])
+
+    def weights(self, kernel: Kernel) -> Array:
+        order, rest = kernel.order, 2 - kernel.order
+        high = self._high**order * (_lumped(rest) / _lumping()[0] ** 2)[::-1]
+        others = np.append(self._low**order * _lumped(order) / order, self._grid**order)
+        return np.asarray(_STEP * kernel.strength() * np.append(rest * others, high))
+
+    def decay(self, distances: Array) -> Array:
+        """``exp(-rates * distance)`` on a new last axis, with what cannot matter set to zero."""
+        exponents = np.multiply.outer(-distances, self.rates)
+        return np.asarray(np.exp(exponents, out=np.zeros_like(exponents), where=exponents > -50))
+
+
+def _lumped(power: float) -> Array:
+    """Weights at the lumps for ``power * sum_(j>=0) s_j^power p(s_j)``, ``s_j = exp(-j step)``."""
+    shares = np.exp(-_STEP * power * np.arange(_SUMMED + 1))
+    beyond = power / -math.expm1(-_STEP * power) if power else 1 / _STEP
+    shares *= np.append(np.full(_SUMMED, power), beyond)
+    return np.asarray(shares @ _lumping()[1])
+
+
+@lru_cache(maxsize=1)
+def _lumping() -> tuple[Array, Array]:
+    """Chebyshev points of (0, 1), and their Lagrange polynomials on the grid and at 0."""
+    angles = np.pi * (np.arange(_LUMPS) + 0.5) / _LUMPS
+    lumps = np.sin(angles / 2) ** 2
+    grid = np.append(np.exp(-_STEP * np.arange(_SUMMED)), 0.0)
+    shares = (-1.0) ** np.arange(_LUMPS) * np.sin(angles) / (grid[:, None] - lumps)
+    return frozen(lumps), frozen(shares / shares.sum(axis=1, keepdims=True))
+
+
+def _sin_pi(x: float) -> float:
+    """``sin(pi x)``, accurate near its zero at 1."""
+    return math.sin(math.pi * min(x, 1 - x))

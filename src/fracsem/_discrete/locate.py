@@ -1,0 +1,89 @@
+"""Finding where a function is rough, down to the float, and how it behaves there."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Array
+
+Sampler = Callable[[Array], Array]
+"""Values at floats of any shape; infinite or NaN where the function is not defined."""
+
+_POINTS = 65
+
+
+class PowerLaw(NamedTuple):
+    """``size * d^exponent + constant`` at distance ``d``; ``doubt`` is that of its integral."""
+
+    size: complex
+    exponent: float
+    constant: complex
+    doubt: float
+
+    def integral(self, width: float) -> complex:
+        power = self.exponent + 1
+        return complex(self.size * width**power / power + self.constant * width)
+
+
+def locate(sample: Sampler, low: Array, high: Array, resolution: float) -> list[float]:
+    """The roughest point in each interval, by zooming in on the largest fourth difference."""
+    low, high = low.copy(), high.copy()
+    active = np.arange(low.size)
+    while active.size:
+        x = np.linspace(low[active], high[active], _POINTS, axis=1)
+        values = sample(x)
+        undefined = ~np.isfinite(values)
+        values = np.where(undefined, 0, values)
+        rough = abs(np.diff(values, 4, axis=1))
+        hit = undefined.any(axis=1)
+        centre = np.where(hit, undefined.argmax(axis=1), rough.argmax(axis=1) + 2)
+        visible = hit | (rough.max(axis=1) > 2e-14 * abs(values).max(axis=1))
+        rows, active = np.flatnonzero(visible), active[visible]
+        low[active] = x[rows, np.maximum(centre[rows] - 3, 0)]
+        high[active] = x[rows, np.minimum(centre[rows] + 3, _POINTS - 1)]
+        finest = np.maximum(_POINTS * np.spacing(np.maximum(-low, high)), resolution)
+        active = active[(high - low > finest)[active]]
+    return [_pinpoint(sample, *window) for window in zip(low.tolist(), high.tolist(), strict=True)]
+
+
+def _pinpoint(sample: Sampler, low: float, high: float) -> float:
+    """A short decimal in the window is what the user wrote; failing that, the worst float."""
+    if low <= 0 <= high:
+        return 0.0
+    for digits in range(12):
+        if low <= (short := float(f"{(low + high) / 2:.{digits}e}")) <= high:
+            return short
+    x = np.unique(np.linspace(low, high, 4 * _POINTS))
+    values = sample(x)
+    if x.size == 1 or not np.isfinite(values).all():
+        return float(x[np.argmin(np.isfinite(values))])
+    i = int(np.argmax(abs(np.diff(values))))
+    return float(x[i + (abs(values[i + 1]) < abs(values[i]))])
+
+
+def power_law(sample: Sampler, point: float, width: float, room: float) -> PowerLaw | None:
+    """Fit the function between ``point`` and ``point + width``, where floats run out.
+
+    Each three distances in geometric progression give one fit. The best is the one that agrees
+    most closely with its neighbour on the integral, and that difference is its doubt.
+    """
+    distances = 2.0 ** np.round(np.log2(abs(width))) * 4.0 ** np.arange(-5, 10)
+    distances = distances[(distances >= 4 * np.spacing(abs(point))) & (distances < room)]
+    values = sample(point + np.sign(width) * distances)
+    with np.errstate(all="ignore"):
+        steps = values[:-2] - values[2:]
+        ratios = steps[:-2] / steps[2:]
+        exponents = -np.log(np.where(abs(ratios.imag) < 1e-6, ratios.real, -1)) / np.log(16)
+        sizes = steps[:-2] / (1 - 16**exponents) / distances[:-4] ** exponents
+        constants = values[:-4] - sizes * distances[:-4] ** exponents
+        integrals = sizes * abs(width) ** (exponents + 1) / (exponents + 1) + constants * abs(width)
+        doubts = np.where(abs(np.diff(exponents)) < 0.01, abs(np.diff(integrals)), np.inf)
+        doubts[np.isnan(doubts)] = np.inf
+    if not np.isfinite(doubts).any():
+        return None
+    best = int(np.argmin(doubts))
+    doubt = doubts[max(best - 1, 0) : best + 2]
+    return PowerLaw(
+        sizes[best], float(exponents[best]), constants[best], doubt[np.isfinite(doubt)].max()
+    )

@@ -1,0 +1,128 @@
+"""The loop that refines a plan until two discretisations agree to the tolerance.
+
+Errors are not local here, so the estimate is the difference between two whole solutions: one
+with the plan's degrees and one with higher degrees on every element. The better one is
+returned. Coefficient tails only decide where to refine.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from .._errors import ToleranceError
+from .._model import checks, positions
+from .._model.piecewise import Piecewise
+from .._progress import logger
+from .._types import Array
+from .measure import Measure, relative
+from .plan import Plan
+
+Result = TypeVar("Result")
+
+_ROUNDS = 30
+_PATIENCE = 8  # rounds without halving the estimate
+_NOISE = 2e-15  # coefficient tails below this say nothing
+_SAFETY = 1.5
+
+
+class Attempt(NamedTuple, Generic[Result]):
+    result: Callable[[], Result]
+    difference: float
+    """Relative, between the two discretisations."""
+    floor: float
+    """The part of the error that refinement cannot lower: rounding and unresolved data."""
+    profile: Array
+    """Sizes of the richer solution's modes, relative and weighted: ``(elements, modes)``."""
+
+    @property
+    def estimate(self) -> float:
+        return estimate(self.difference, self.floor)
+
+
+def estimate(difference: float, floor: float) -> float:
+    return _SAFETY * difference + floor
+
+
+def checked_tolerance(tol: float) -> float:
+    if not 0 < checks.real("tol", tol) < 1:
+        raise ValueError(f"tol must satisfy 0 < tol < 1, such as 1e-8, got {tol!r}")
+    return min(float(tol), 1e-2)
+
+
+def compare(coarse: Piecewise, fine: Piecewise, measure: Measure) -> tuple[float, Array]:
+    """The relative difference of two functions on one mesh, and the finer one's profile."""
+    values = measure.values(fine)
+    size = float(abs(values).max())
+    difference = relative(float(abs(values - measure.values(coarse)).max()), size)
+    return difference, profile_of(fine, measure, size)
+
+
+def profile_of(function: Piecewise, measure: Measure, size: float) -> Array:
+    return np.nan_to_num(abs(function.coefficients) * (measure.weights[:, None] / (size or 1)))
+
+
+def adapt(
+    plan: Plan,
+    attempts: Sequence[Callable[[Plan], Attempt[Result]]],
+    tol: float,
+    max_dofs: int,
+) -> Result:
+    """Try each way of solving in turn, and return the first result that meets ``tol``."""
+    failures = []
+    for attempt in attempts:
+        best, last = _refine(plan, attempt, tol, max_dofs)
+        if best.estimate <= tol:
+            return best.result()
+        failures.append((best, last))
+    best, last = min(failures, key=lambda failure: failure[0].estimate)
+    raise ToleranceError(_explain(best, last, tol), best.result())
+
+
+def _refine(
+    plan: Plan, attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int
+) -> tuple[Attempt[Result], Plan]:
+    best: tuple[Attempt[Result], Plan] | None = None
+    mark, waited, spent = np.inf, 0, 0
+    for round_ in range(1, _ROUNDS + 1):
+        current = attempt(plan)
+        logger.info(
+            "round %d: %d elements, %d unknowns, estimate %.1e",
+            round_, plan.degrees.size, plan.richer.sum() - 1, current.estimate,
+        )  # fmt: skip
+        if best is None or current.estimate < best[0].estimate:
+            best = current, plan
+        resolving = current.difference > 1e-2  # until then the estimate need not fall
+        mark, waited = (current.estimate, 0) if current.estimate < mark / 2 else (mark, waited + 1)
+        stuck = current.floor > tol and current.difference < current.floor
+        if current.estimate <= tol or stuck or (waited >= _PATIENCE and not resolving):
+            break
+        goal = max(tol - current.floor, current.floor / 4) / (2 * _SAFETY)
+        share = min(plan.tails(current.profile).max() / max(current.difference, goal), 1)
+        refined = plan.refined(current.profile, max(goal * share, _NOISE))
+        spent += refined.richer.sum()
+        if refined is plan or refined.richer.sum() > max_dofs or spent > 4 * max_dofs:
+            break
+        plan = refined
+    assert best is not None
+    return best
+
+
+def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
+    opening = f"tol = {tol:g} was not met: the estimate is {best.estimate:.1e}"
+    reachable = f"ask for tol = {10 ** np.ceil(np.log10(2 * best.estimate)):g}"
+    if not best.estimate < 5e-3:
+        reachable = "check that the problem has a bounded solution"
+    if best.floor > best.difference:
+        return (
+            f"{opening}, from rounding or from data that are noisy or unresolved, all over the "
+            "domain. The problem may be close to an eigenvalue; give rough places as "
+            f"breakpoints and measured data as Samples, or {reachable}"
+        )
+    worst = int(np.argmax(plan.tails(best.profile)))
+    width = positions.widths(plan.nodes)[worst]
+    return (
+        f"{opening} with {plan.richer.sum() - 1:,} unknowns. The least resolved element is at "
+        f"x = {plan.nodes[worst].real + width / 2:.9g}, of width {width:.1e}. If the data are rough "
+        f"there, give the place in breakpoints; otherwise {reachable}"
+    )

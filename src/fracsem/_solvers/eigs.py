@@ -1,0 +1,141 @@
+"""Eigenvalues and modes, by inverse iteration on refined meshes."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.sparse import linalg as sparse_linalg
+
+from .._discrete.form import Form, Part
+from .._discrete.inverse import EPSILON, Solver
+from .._discrete.system import System
+from .._errors import FracsemError
+from .._model import checks
+from .._model.operators import Operator
+from .._model.piecewise import Piecewise
+from .._model.scheme import Scheme
+from .._types import Array
+from .adapt import Attempt, adapt, checked_tolerance, compare, estimate
+from .measure import Measure
+from .plan import Plan
+from .problem import operator_plan, suitable_tests
+from .solution import Solution
+
+MAX_VALUES = 100
+_MAX_DOFS = 8000
+_SPARE = 3  # more values than asked for, so that the last one's rivals are seen
+
+Eigenpairs = tuple[Array, list[Solution]]
+
+
+def eigs(
+    op: Operator, k: int, *, domain: tuple[float, float] = (0, 1), tol: float = 1e-8
+) -> Eigenpairs:
+    """The ``k`` values nearest zero of ``op u = value * u`` with zero ends, and their modes.
+
+    Values come in order of size, and of a conjugate pair the one above the real axis first.
+    Modes have unit L2 norm, and their first large lobe is positive. ``tol`` bounds the error
+    of each mode as in ``solve``, and the relative error of each value.
+    """
+    form = Form.of(op, checks.interval(domain))
+    k, tol = checks.integer("k", k, 1, MAX_VALUES), checked_tolerance(tol)
+    widest = form.length * min(0.5, 4 / (k + _SPARE))
+    plan = operator_plan(form, [], np.empty(0), tol, widest, reach=min(form.reach, form.length / k))
+    return adapt(
+        plan, [partial(_attempt, form, k, t) for t in suitable_tests(form)], tol, _MAX_DOFS
+    )
+
+
+def _attempt(form: Form, k: int, test: str, plan: Plan) -> Attempt[Eigenpairs]:
+    schemes = plan.schemes(test)
+    (rough, rough_modes, _), (values, modes, solver) = (
+        _pairs(form, s, k + _SPARE) for s in schemes
+    )
+    measure = Measure(plan.nodes, modes[0].degree, plan.features)
+    differences, profiles, functions = [], [], []
+    for i, value in enumerate(values[:k]):
+        match = int(np.argmin(abs(rough - value)))
+        mode = _normalised(modes[i], measure)
+        own, other = measure.values(mode), measure.values(rough_modes[match])
+        scale = np.vdot(other, own) / np.vdot(other, other)
+        aligned = replace(mode, coefficients=scale * rough_modes[match].coefficients)
+        difference, profile = compare(aligned, mode, measure)
+        # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
+        moved = max(abs(rough[match] - value), abs(abs(rough[i]) - abs(value)))
+        differences.append(max(difference, moved / max(abs(value), _unit(form))))
+        profiles.append(profile)
+        functions.append(mode)
+    floor = 50 * EPSILON * k
+
+    def result() -> Eigenpairs:
+        found = values[:k] if values[:k].imag.any() else values[:k].real
+        return found, [
+            Solution(schemes[1], mode.coefficients, estimate(difference, floor), solver)
+            for mode, difference in zip(functions, differences, strict=True)
+        ]
+
+    return Attempt(result, max(differences), floor, np.max(profiles, axis=0))
+
+
+def _unit(form: Form) -> float:
+    """The size of the eigenvalues of the leading terms; smaller values are measured against it."""
+    return float(form.strength / form.length**form.order)
+
+
+def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Array, list[Piecewise], str]:
+    """A value very near the pole of the iteration would drown the others; the pole then moves."""
+    unit = _unit(form)
+    for pole in (0.0, -0.37 * unit):
+        system = System(replace(form, parts=(*form.parts, Part(None, -pole))), scheme)
+        try:
+            inverses, states = _dominant(Solver(system), count, unit)
+        except np.linalg.LinAlgError:
+            continue
+        if abs(inverses).max() < 1e3:
+            break
+    else:
+        raise FracsemError("the operator is singular at every shift; check its leading coefficient")
+    values = pole + unit / inverses
+    order = np.lexsort((-values.imag, abs(values)))
+    modes = [
+        system.function(state if state.imag.any() else state.real) for state in states.T[order]
+    ]
+    return values[order], modes, system.solver
+
+
+def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
+    """The largest eigenvalues of ``unit A^-1 M``, and their states."""
+    system = solver.system
+    size = system.layout.slots
+
+    def apply(state: Array) -> Array:
+        rows = unit * system.mass.apply(state.reshape(size, -1))
+        return solver.polished(rows)[:size]
+
+    if size > 4 * count + 60:
+        operator = sparse_linalg.LinearOperator((size, size), apply, dtype=system.dtype)
+        start = apply(np.random.default_rng(0).standard_normal(size))[:, 0]
+        try:
+            values, states = sparse_linalg.eigs(
+                operator, count, v0=start, ncv=2 * count + 20, maxiter=40, tol=1e-15
+            )
+            return values, states
+        except sparse_linalg.ArpackError as error:
+            if size > 3000:
+                raise FracsemError(
+                    "the eigenvalues lie too close together to be told apart; subtract a "
+                    "constant near them from op, and add it back to the values"
+                ) from error
+    values, states = np.linalg.eig(apply(np.eye(size)))
+    largest = np.argsort(-abs(values))[:count]
+    return values[largest].astype(complex), states[:, largest]
+
+
+def _normalised(mode: Piecewise, measure: Measure) -> Piecewise:
+    squares = abs(mode.coefficients) ** 2 / (2 * np.arange(mode.degree + 1) + 1)
+    values = measure.values(mode).ravel()
+    sizes = abs(values)
+    first = int(np.argmax(sizes >= 0.4 * sizes.max()))
+    peak = values[first + np.argmax(np.diff(sizes[first:], append=0) < -1e-9 * sizes.max())]
+    scale = abs(peak) / peak / np.sqrt(mode.widths @ squares.sum(axis=1))
+    return replace(mode, coefficients=scale * mode.coefficients)

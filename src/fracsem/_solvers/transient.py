@@ -1,0 +1,186 @@
+"""An initial value problem with its arguments checked, and what its data do over time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._discrete.data import Data, resolve
+from .._discrete.form import SIDES, Form
+from .._discrete.kernels import LaplacianHalf
+from .._discrete.panels import Accuracy
+from .._discrete.quadrature import moments
+from .._discrete.system import System
+from .._model import checks, positions
+from .._model.functions import evaluate
+from .._model.samples import Samples
+from .._types import Array
+from .plan import Plan
+from .problem import checked_breakpoints, operator_plan
+from .solution import Solution
+
+MAX_TIMES = 100_000
+_PROBES = 1100  # places at which a source is watched over time
+_MAX_SWITCHES = 200  # more rough times than this are a moving edge, not switches
+
+
+class Transient:
+    def __init__(
+        self, form: Form, u0: Any, times: Any, source: Any, bc: Any, breakpoints: Iterable[float], tol: float
+    ) -> None:  # fmt: skip
+        check_forward(form)
+        self.form, self.times, self.tol = form, _checked_times(times), tol
+        self.duration = float(self.times[-1])
+        self.breakpoints = checked_breakpoints(breakpoints, form.domain)
+        first = float(self.times[self.times > 0].min(initial=np.inf))
+        self.spread = min((form.strength * first) ** (1 / form.order), form.length)
+        """About how far the leading terms smooth the data by the first time asked for."""
+        self._accuracy = Accuracy(tol, min(self.spread, form.reach))
+        if isinstance(u0, Solution) and u0.domain == form.domain:
+            sizes = abs(u0._function.coefficients[:, :4]).max(axis=1)
+            self.initial = Data(u0._function, float(np.average(sizes, weights=u0._function.widths)))
+        else:
+            self.initial = self._in_space(u0, "u0")
+        self._ends = [_checked_end(value) for value in checks.pair("bc", bc)]
+        steady = isinstance(source, Samples | Solution) or not callable(source)
+        self._source, self._steady = source, self._in_space(source, "source") if steady else None
+        self.uncertainty = self.initial.uncertainty
+        self.signals = self._signals() if self.duration else []
+        """The end values and a mean of the source, as functions of time."""
+
+    def intervals(self) -> Array:
+        """Times from 0 to the last, cut wherever the data switch."""
+        cuts = [[0.0, self.duration], *(signal.knots for signal in self.signals)]
+        cuts += [[r.point for r in s.rough] for s in self.signals if len(s.rough) < _MAX_SWITCHES]
+        return np.unique(np.concatenate(cuts))
+
+    def missed(self, start: float, size: float, times: Array, weights: Array) -> float:
+        """The share of the data that a rule on one step misses, as when it skips a pulse."""
+        worst, step = 0.0, positions.shifted(start, np.array([0.0, size]))
+        for signal in self.signals:
+            values = signal.function(times)
+            gap = abs(moments(signal.function, step, 0)[0, 0] - size * (weights @ values))
+            worst = max(worst, gap / (signal.mean * self.duration))
+        return worst
+
+    def forcing(self, system: System, steady: Array | None, times: Array) -> tuple[Array, Array]:
+        ends = [
+            evaluate(g, times, "bc") if callable(g) else np.full(times.size, g) for g in self._ends
+        ]
+        if steady is not None:
+            return steady, np.array(ends)
+        sources = [self._source_at(t) for t in times.tolist()]
+        self.uncertainty = max(self.uncertainty, *(source.uncertainty for source in sources))
+        return np.hstack([system.load(source.function) for source in sources]), np.array(ends)
+
+    def steady_load(self, system: System) -> Array | None:
+        return None if self._steady is None else system.load(self._steady.function)
+
+    def first_plan(self) -> Plan:
+        form, initial, reach = self.form, self.initial, self._accuracy.reach
+        sources = (
+            [self._steady] if self._steady else [self._source_at(t) for t in self._busy_times()]
+        )
+        sources = [source for source in sources if source.mean]
+        near_ends = np.array(form.domain) + np.outer([0.002, 0.02, 0.1], [1, -1]) * form.length
+        peak = float(abs(initial.function.coefficients[:, 0]).max()) or 1.0
+        sizes = abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
+        driven = [bool(sources) or g != 0 for g in self._ends]
+        plan = operator_plan(
+            form, [initial, *sources], self.breakpoints, self.tol, form.length / 4,
+            reach=reach, end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
+        )  # fmt: skip
+        if initial.mean:
+            plan = plan.resolving(
+                initial, lambda k: np.exp(-((k * self.spread / 2) ** form.order)) / peak, self.tol
+            )
+        for source in sources:
+            plan = plan.resolving(
+                source, partial(_smoothed, source, self.spread, form.order), self.tol
+            )
+        return plan
+
+    def _in_space(self, given: Any, name: str) -> Data:
+        return resolve(given, name, self.form.domain, self.breakpoints, self._accuracy)
+
+    def _source_at(self, t: float) -> Data:
+        return self._in_space(lambda x: self._source(x, t), f"source at t = {t:g}")
+
+    def _busy_times(self) -> list[float]:
+        """A time in each of a few stretches, and the one at which the source is strongest."""
+        edges = self.intervals()
+        edges = np.union1d(edges[:: 1 + edges.size // 8], np.linspace(0, self.duration, 4))
+        strongest = [
+            s.function.nodes.real[
+                np.argmax(abs(s.function.coefficients[:, 0])) + np.arange(2)
+            ].mean()
+            for s in self.signals
+        ]
+        return [*((edges[:-1] + edges[1:]) / 2).tolist(), *strongest]
+
+    def _signals(self) -> list[Data]:
+        span, none = (0.0, self.duration), np.empty(0)
+        accuracy = Accuracy(self.tol, self.duration)
+        signals = []
+        for side, value in zip(SIDES, self._ends, strict=True):
+            signal = resolve(value, "bc", span, none, accuracy)
+            if signal.mean:
+                self.form.check_end_value(side)
+            if signal.mean and callable(value):
+                signals.append(signal)
+        if self._steady is None:
+            self._source_at(self.duration / 2**0.5)  # a bad source fails here, and quickly
+            x = self.form.domain[0] + self.form.length * (np.arange(_PROBES) + 0.5**0.5) / _PROBES
+            weights = np.random.default_rng(0).uniform(0.5, 1.5, _PROBES)
+
+            def mean(times: Array) -> Array:
+                profiles = (
+                    evaluate(lambda y, t=t: self._source(y, t), x, "source")
+                    for t in np.ravel(times).tolist()
+                )
+                return np.array([weights @ profile for profile in profiles])
+
+            signal = resolve(mean, "source", span, none, Accuracy(1e-2, self.duration))
+            signals += [signal] if signal.mean else []
+        return signals
+
+
+def _smoothed(source: Data, spread: float, order: float, wavenumbers: Array) -> Array:
+    return np.asarray(
+        np.minimum(1, (wavenumbers * spread) ** -order)
+        / abs(source.function.coefficients[:, 0]).max()
+    )
+
+
+def check_forward(form: Form) -> None:
+    """Refuse an operator whose leading symbol makes short waves grow without bound."""
+    for wave in (1j, -1j):
+        growth, total = 0.0, 0.0
+        for part, values in zip(form.parts, form.samples, strict=True):
+            if part.kernel and part.order == form.order:
+                outward = wave if part.kernel.side == "left" else -wave
+                symbol = 0.5 if isinstance(part.kernel, LaplacianHalf) else outward**form.order
+                growth, total = growth + (values * symbol).real, total + abs(values)
+        if np.any(growth > 1e-12 * total):
+            raise ValueError(
+                "op is backward diffusion: its terms of highest order make short waves grow "
+                "without bound, so u_t = op u is ill posed. Change their sign: diffusion is "
+                "+RiemannLiouville, +Caputo or +Derivative(2), and -FractionalLaplacian"
+            )
+
+
+def _checked_times(times: Any) -> Array:
+    values = checks.reals("times", times)
+    if not 0 < values.size <= MAX_TIMES:
+        raise ValueError(f"times must hold from 1 to {MAX_TIMES:,} values, got {values.size:,}")
+    if values[0] < 0:
+        raise ValueError(f"times must not be negative, got {values[0]}; u0 is the state at t = 0")
+    checks.increasing("times", values)
+    return values
+
+
+def _checked_end(value: Any) -> Any:
+    return value if callable(value) else checks.number("each value of bc", value)

@@ -1,5 +1,6 @@
 """Fractional differential equations on an interval, by spectral elements, to a tolerance."""
 
+from ._edges.store import HistoryStore
 from ._errors import AccuracyWarning, FracsemError, SingularProblemError, ToleranceError
 from ._model.mesh import Mesh
 from ._model.operators import Caputo, Derivative, FractionalLaplacian, Operator, RiemannLiouville
@@ -21,6 +22,7 @@ __all__ = [
     "Fading",
     "FracsemError",
     "FractionalLaplacian",
+    "HistoryStore",
     "Mesh",
     "Operator",
     "RiemannLiouville",

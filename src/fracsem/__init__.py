@@ -1,5 +1,6 @@
 """Fractional differential equations on an interval, by spectral elements, to a tolerance."""
 
+from ._edges.results import load
 from ._edges.store import HistoryStore
 from ._errors import AccuracyWarning, FracsemError, SingularProblemError, ToleranceError
 from ._model.mesh import Mesh
@@ -34,5 +35,6 @@ __all__ = [
     "assemble",
     "eigs",
     "evolve",
+    "load",
     "solve",
 ]

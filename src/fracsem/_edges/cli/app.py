@@ -6,6 +6,8 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from . import eigs, evolve, solve
+from .flags import Command
 from .messages import plain_failures
 
 
@@ -22,6 +24,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"]},
 )
+app.command(cls=Command, no_args_is_help=True)(solve.solve)
+app.command(cls=Command, no_args_is_help=True)(eigs.eigs)
+app.command(cls=Command, no_args_is_help=True)(evolve.evolve)
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,0 +1,60 @@
+"""The declarations of flags that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+EQUATION, DATA, SCHEME, OUTPUT = "Equation", "Data file", "Fixed scheme", "Output"
+
+
+def flag(panel: str, usage: str, description: str) -> Any:
+    """An option from its ``usage``, such as ``"--tol TOL"``; one without a value is a switch."""
+    names, _, metavar = usage.partition(" ")
+    return typer.Option(
+        *names.split(","),
+        metavar=metavar or None,
+        help=description,
+        rich_help_panel=panel,
+        show_default=False,
+    )
+
+
+Text = str | None
+
+Alpha = Annotated[
+    Text, flag(EQUATION, "--alpha ORDER", "Order of a left Riemann-Liouville derivative.")
+]
+Op = Annotated[
+    Text,
+    flag(
+        EQUATION, "--op FORMULA", 'Any operator, such as "Laplacian(0.75) + x^2" or "D(1.5) - Dx".'
+    ),
+]
+Lambda = Annotated[
+    Text, flag(EQUATION, "--lambda NUMBER", "Subtracts lambda u; it may be complex, as 2+3i.")
+]
+Domain = Annotated[Text, flag(EQUATION, "--domain A B", "The interval. Default: 0 1.")]
+Breakpoints = Annotated[
+    Text, flag(EQUATION, "--breakpoints LIST", "Places where the data are rough.")
+]
+SteadyTol = Annotated[Text, flag(EQUATION, "--tol TOL", "Relative tolerance. Default: 1e-8.")]
+
+Columns = Annotated[
+    Text, flag(DATA, "--columns X,Y", "Names, or positions from 1; Y alone if x comes first.")
+]
+Header = Annotated[
+    bool | None, flag(DATA, "--header/--no-header", "Whether a row of names tops the data.")
+]
+Delimiter = Annotated[Text, flag(DATA, "--delimiter CHAR", "One character, tab or space.")]
+Decimal = Annotated[Text, flag(DATA, "--decimal MARK", "The decimal mark: a point or a comma.")]
+Encoding = Annotated[Text, flag(DATA, "--encoding NAME", "A text encoding, such as cp1251.")]
+Interpolation = Annotated[
+    Text, flag(DATA, "--interpolation KIND", "linear (the default), pchip or cubic.")
+]
+
+Points = Annotated[
+    Text, flag(OUTPUT, "--points N", "Sample at N even points. Default in a file: 201.")
+]
+At = Annotated[Text, flag(OUTPUT, "--at LIST", "Sample at these x instead.")]
+Save = Annotated[Text, flag(OUTPUT, "--save FILE", "Keep the whole result for fracsem.load.")]
+Verbose = Annotated[bool, flag(OUTPUT, "--verbose", "Print each round of refinement.")]

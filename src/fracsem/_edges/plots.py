@@ -166,8 +166,8 @@ def _draw_mesh(ax: Axes, u: Solution) -> None:
     from matplotlib import collections, ticker
 
     nodes, degrees = u.scheme.mesh.nodes, u.scheme.degrees
-    (left, right), (low, high) = u.domain, ax.get_ylim()
-    ax.set(xlim=u.domain, ylim=(low, low + (high - low) / (1 - _STRIP - _FAN)))
+    (left, right), (low, high) = ax.get_xlim(), ax.get_ylim()
+    ax.set(xlim=(left, right), ylim=(low, low + (high - low) / (1 - _STRIP - _FAN)))
     outlined = _spread(nodes.size, _MOST_ELEMENTS // 4)
     ties = [
         [(nodes[i], 0), (nodes[i], 1 - _STRIP - _FAN), (spot, 1 - _STRIP)]

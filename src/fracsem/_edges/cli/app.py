@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from . import eigs, evolve, solve
+from . import eigs, evolve, history, paper, solve
 from .flags import Command
 from .messages import plain_failures
 
@@ -27,6 +27,8 @@ app = typer.Typer(
 app.command(cls=Command, no_args_is_help=True)(solve.solve)
 app.command(cls=Command, no_args_is_help=True)(eigs.eigs)
 app.command(cls=Command, no_args_is_help=True)(evolve.evolve)
+app.command()(paper.paper)
+app.add_typer(history.app, name="history")
 
 
 def _print_version(wanted: bool) -> None:

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from ..._model.samples import Samples
 from .flags import refuse
 from .messages import tell
+from .tables import label
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class TableFlags:
         if not domain_given and first <= left and right <= last and last - first > right - left:
             tell(
                 f"Warning: the data cover {first:g} <= x <= {last:g}, but the domain is "
-                f"({left:g}, {right:g}); to use them all, add --domain {first} {last}"
+                f"({left:g}, {right:g}); to use them all, add --domain {label(first)} {label(last)}"
             )
         return data
 

@@ -26,7 +26,11 @@ class Outputs:
     def __init__(
         self, tables: Paths, plots: Paths, save: str | None = None, inputs: Paths | None = None
     ) -> None:
-        self._tables, self._plots, self._save = _given(tables), _given(plots), save
+        self._tables = {
+            flag: STANDARD_OUTPUT if path == "/dev/stdout" else path
+            for flag, path in _given(tables).items()
+        }
+        self._plots, self._save = _given(plots), save
         self.paths = self._tables | self._plots | _given({"--save": save})
         taken = {_identity(path): flag for flag, path in _given(inputs or {}).items()}
         for flag, path in self.paths.items():

@@ -1,0 +1,172 @@
+"""The commands give the right numbers, in the right files."""
+
+from math import gamma, pi
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fracsem as fs
+from tests.command_line import read_csv, run
+
+D = fs.RiemannLiouville(1.5)
+HEAT = 'evolve --op Dxx --u0 "sin(pi*x)"'
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def unit_response(x, length=1):
+    """Solves D^1.5 u = 1 on (0, length)."""
+    return np.sqrt(x) * (x - length) / gamma(2.5)
+
+
+def test_version():
+    assert run("--version").stdout.startswith("fracsem 0.")
+
+
+@pytest.mark.parametrize("command", ["", "solve", "eigs", "evolve", "history", "paper"])
+def test_help(command):
+    assert "Usage" in run(f"{command} --help").stdout
+
+
+def test_csv_keeps_every_digit():
+    result = run('solve --alpha 1.5 --lambda 10 --f "x^2" --output u.csv --plot u.png --save u')
+    header, (x, u) = read_csv("u.csv")
+    assert header == "x,u"
+    assert_array_equal(x, np.arange(201) / 200)
+    assert_array_equal(u, fs.load("u")(x))
+    assert_allclose(u, fs.solve(D - 10, np.square)(x), atol=1e-9)
+    assert Path("u.png").read_bytes().startswith(b"\x89PNG")
+    assert "error estimate" in result.stdout
+    assert not result.stderr
+
+
+def test_summary_shows_the_estimate_and_values():
+    lines = run("solve --alpha 3/2 --f 1 --tol 1e-10").stdout.splitlines()
+    assert 0 < float(lines[2].rpartition(" ")[2]) <= 1e-10
+    x, u = np.loadtxt(lines[5:]).T
+    assert_allclose(u, unit_response(x), atol=1e-10)
+
+
+@pytest.mark.parametrize("domain", ["-3 -1", "-3,-1", "-3, -1", "'-3, -1'", "'min(-3,0)' -1e0"])
+def test_negative_domains(domain):
+    run(f"solve --domain {domain} --alpha 1.5 --f -1 --at -2.5 -2 --at=-1.5 --output u.csv")
+    _, (x, u) = read_csv("u.csv")
+    assert x.tolist() == [-2.5, -2, -1.5]
+    assert_allclose(u, -unit_response(x + 3, 2), atol=1e-8)
+
+
+def test_complex_values_and_end_values():
+    run("solve --op Dxx --lambda -1 --f 0 --bc 1 'exp(i)' --points 7 --output u.csv")
+    header, (x, real, imaginary) = read_csv("u.csv")
+    assert header == "x,u_real,u_imag"
+    assert_allclose(real + 1j * imaginary, np.exp(1j * x), atol=1e-8)
+
+
+def test_a_piped_table_is_alone_on_standard_output():
+    result = run("solve --alpha 2 --f 0 --points 3 --output - --verbose")
+    assert result.stdout.split() == ["x,u", "0.0,0.0", "0.5,0.0", "1.0,0.0"]
+    assert "round 1" in result.stderr
+
+
+def test_a_load_from_a_file():
+    Path("f.txt").write_text("Tiefe;Salz;Wärme\n2;5;1,0\n0,5;6;1,0\n0;7;1,0\n", "cp1252")
+    line = "solve --alpha 1.5 --f-data f.txt --columns Wärme --output u.csv"
+    assert "--domain 0 2" in run(line).stderr
+    flags = "--header --delimiter ';' --decimal , --encoding cp1252 --interpolation pchip"
+    assert not run(f"{line} --domain 0 2 {flags}").stderr
+    _, (x, u) = read_csv("u.csv")
+    assert_allclose(u, unit_response(x, 2), atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("flags", "scheme"),
+    [
+        ("--elements 3 --solver structured", fs.Scheme(fs.Mesh.uniform(3), 4)),
+        ("--nodes -1 0 2 --degree 2 3", fs.Scheme(fs.Mesh([-1, 0, 2]), [2, 3])),
+        ("--elements 3 --test global", fs.Scheme(fs.Mesh.uniform(3), 4, "global")),
+        ("--mesh kernel --elements 4", fs.Scheme(fs.Mesh.kernel_based(4, 0.5), 4)),
+        ("--mesh kernel --elements 4 --mu 0.3", fs.Scheme(fs.Mesh.kernel_based(4, 0.3), 4)),
+        (
+            "--mesh geometric --elements 7 --ratio 3 --side both --layer-length 0.1 "
+            "--layer-elements 2",
+            fs.Scheme(fs.Mesh.geometric(7, 3, side="both", layer_length=0.1, layer_elements=2), 4),
+        ),
+        (
+            "--elements 5 --fade 2 --keep border",
+            fs.Scheme(fs.Mesh.uniform(5), 4, fading=fs.Fading(2, "border")),
+        ),
+    ],
+)
+def test_fixed_schemes(flags, scheme):
+    run(f"solve --alpha 1.5 --f 1 {flags} --save u")
+    u = fs.load("u")
+    assert u.scheme == scheme
+    assert (u.solver == "structured") == ("structured" in flags)
+
+
+def test_a_history_store_is_used():
+    run("history build blocks --alpha 1.5 --elements 8 --degree 5")
+    run("solve --alpha 1.5 --f 1 --elements 6 --history blocks --save u")
+    direct = fs.solve(D, 1, scheme=fs.Scheme(fs.Mesh.uniform(6), 4))
+    assert fs.load("u")(0.4) == pytest.approx(direct(0.4), rel=1e-11)
+    run("solve --alpha 1.6 --f 1 --elements 6 --history blocks", 2)
+
+
+def test_a_fixed_scheme_is_estimated_on_request():
+    line = "solve --op 'Laplacian(0.5)' --f 1 --elements 4 --output u.csv"
+    assert "not computed" in run(line).stdout
+    assert "not computed" not in run(f"{line} --estimate").stdout
+
+
+def test_eigenvalues_and_modes():
+    run("eigs --op -Dxx --domain 0 pi -k 3 --output v.csv --modes m.csv --plot m.svg")
+    header, (n, values) = read_csv("v.csv")
+    assert header == "n,value"
+    assert_allclose(values, n**2, rtol=1e-8)
+    header, (x, *modes) = read_csv("m.csv")
+    assert header == "x,u1,u2,u3"
+    assert_allclose(modes, np.sqrt(2 / pi) * np.sin(np.outer(n, x)), atol=1e-7)
+    assert "-9.8696044" in run("eigs --alpha 2 --k 1").stdout
+
+
+def test_every_output_of_evolve():
+    run(
+        f"{HEAT} --times 0:0.2:3 --probe 0.25 0.5 --output u.csv --breakthrough b.csv --mass m.csv "
+        "--plot 1.png --plot-breakthrough 2.png --plot-mass 3.pdf --plot-spacetime 4.png --save e"
+    )
+    decay = np.exp(-(pi**2) * np.array([0, 0.1, 0.2]))
+    header, (x, *profiles) = read_csv("u.csv")
+    assert header == "x,u(t=0),u(t=0.1),u(t=0.2)"
+    assert_allclose(profiles, np.outer(decay, np.sin(pi * x)), atol=1e-6)
+    header, (_, *curves) = read_csv("b.csv")
+    assert header == "t,u(x=0.25),u(x=0.5)"
+    assert_allclose(curves, np.outer([0.5**0.5, 1], decay), atol=1e-6)
+    header, (t, mass) = read_csv("m.csv")
+    assert header == "t,mass"
+    assert_allclose(mass, 2 / pi * decay, atol=1e-6)
+    assert_array_equal(fs.load("e").times, t)
+    assert len(list(Path().glob("[1-4].*"))) == 4
+
+
+def test_transport_on_a_clock_that_starts_late():
+    Path("u0.csv").write_text("x,u\n0,25\n1,26\n")
+    run(
+        "evolve --alpha 2 --dispersion 0.5 --drift 3 --u0-data u0.csv --start 5 --times 6 "
+        "--source '2*t + 3' --bc 't^2' 't^2 + 1' --output u.csv"
+    )
+    header, (x, u) = read_csv("u.csv")
+    assert header == "x,u(t=6)"
+    assert_allclose(u, x + 36, rtol=1e-6)
+
+
+def test_a_saved_run_is_continued_on_its_domain():
+    run(f"{HEAT} --domain 0 2 --times 0.05 0.1 --save first")
+    run("evolve --op Dxx --u0-data first --times 0.1 --save second")
+    assert fs.load("second")[0](1.5) == pytest.approx(-np.exp(-0.2 * pi**2), rel=1e-5)
+    assert "covers" in run("evolve --op Dxx --u0-data first --times 1 --domain 0 3", 2).stderr
+    assert "saved" in run("evolve --op Dxx --u0-data first --times 1 --columns 2", 2).stderr

@@ -91,26 +91,22 @@ def test_a_polynomial_is_found_without_a_warning(lam):
 
 
 def test_lost_digits_are_announced():
-    with pytest.warns(fs.AccuracyWarning, match="global test functions leaves about"):
+    with pytest.warns(fs.AccuracyWarning, match="ill-conditioned: rounding leaves about"):
         u = fs.solve(D, cubic_load(0), scheme=fs.Scheme(fs.Mesh.uniform(10), 7, "global"))
     assert 1e-12 < u.l2_error(cubic) < 1e-3
 
 
-SINGULAR = [(2, 1), (2, 2), (2, 3), (2, 5)]
-UNNOTICED = pytest.mark.xfail(reason="rounding is judged against a solution that has blown up")
+SINGULAR = [(2, 1), (2, 2), (2, 3), (2, 5), (2, 10), (2, 14), (10, 12)]
 
 
-@pytest.mark.parametrize(("elements", "degree"), [*SINGULAR, (2, 10), (2, 14), (10, 12)])
+@pytest.mark.parametrize(("elements", "degree"), SINGULAR)
 def test_a_singular_system_raises_on_a_load_that_it_can_meet(elements, degree):
     scheme = fs.Scheme(fs.Mesh.uniform(elements), degree, "global")
     with pytest.raises(fs.SingularProblemError, match='use test="local"'):
         fs.solve(D, cubic_load(0), scheme=scheme)
 
 
-@pytest.mark.parametrize(
-    ("elements", "degree"),
-    [*SINGULAR, *(pytest.param(*case, marks=UNNOTICED) for case in [(2, 10), (2, 14), (10, 12)])],
-)
+@pytest.mark.parametrize(("elements", "degree"), SINGULAR)
 def test_a_singular_system_raises_on_any_other_load(elements, degree):
     with pytest.raises(fs.SingularProblemError, match='use test="local"'):
         fs.solve(D, 1, scheme=fs.Scheme(fs.Mesh.uniform(elements), degree, "global"))

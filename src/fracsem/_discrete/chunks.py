@@ -11,9 +11,11 @@ from .._progress import report
 from .._types import Array, Indices
 from .elements import Elements
 from .history import by_difference
+from .kernels import Exponentials
 from .matrices import diagonal
 
 _SEGMENT_SLOTS = 2400  # the arrays of a segment then stay in cache
+_CHUNK_SLOTS = 60
 _SHARED_SLOTS = 250_000
 
 
@@ -35,9 +37,8 @@ def runs(degrees: Indices, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) 
     start = 0
     while start < degrees.size:
         highest = np.maximum.accumulate(degrees[start : start + run_slots // 2])
-        count = max(
-            1, np.count_nonzero((highest + 1) * np.arange(1, highest.size + 1) <= run_slots)
-        )
+        fits = (highest + 1) * np.arange(1, highest.size + 1) <= run_slots
+        count = max(1, int(fits.sum()))
         length = min(count, max(2, round(chunk_slots / (highest[count - 1] + 1))))
         chunks = count // length
         yield Run(start, chunks, length, int(highest[chunks * length - 1]))
@@ -46,24 +47,22 @@ def runs(degrees: Indices, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) 
 
 def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
     """Chunks of about the size at which their own matrix costs as much as their states."""
-    scheme, states = elements.scheme, len(elements.sides) * elements.rule.rates.size
-    slots = scheme.dofs + scheme.mesh.elements
-    shared = _alike(elements)
+    scheme, kernels, shared = elements.scheme, len(elements.kernels), _alike(elements)
+    right, left = _states(elements)
     if shared:
-        size = float(np.clip(0.7 * slots**0.5, 60, 400))
+        size = float(np.clip(0.7 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, 400))
         plan = list(runs(scheme.degrees, stretch * size, _SHARED_SLOTS))
     else:
-        plan = list(runs(scheme.degrees, stretch * max(80, 0.6 * states)))
-    leftward = elements.rule.rates.size * ("right" in elements.sides) + 1
+        plan = list(runs(scheme.degrees, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))
     numbers = 0
     for run in plan:
-        size = run.length * (run.degree + 1)
-        numbers += (1 if shared else run.chunks) * ((size + states) ** 2 + size**2)
-        numbers += run.chunks * (2 * (states + leftward) * leftward + 8 * states + 16 * size)
+        size, ports = run.length * (run.degree + 1), kernels * _rule(elements, run).rates.size
+        numbers += (1 if shared else run.chunks) * ((size + ports) ** 2 + size**2)
+        numbers += run.chunks * (2 * (right + 2 * left) * (left + 1) + 8 * right + 16 * size)
     require_memory(
-        numbers * np.result_type(*elements.form.samples).itemsize,
+        numbers * elements.dtype.itemsize,
         f"the structured solver, on {scheme.mesh.elements:,} elements of this mesh,",
-        "use fewer elements, a lower degree or a less steeply graded mesh",
+        "use fewer elements, a lower degree or a uniform mesh",
     )
     return plan
 
@@ -73,8 +72,15 @@ def chain_matrix(elements: Elements, plan: list[Run]) -> Chain:
     for run in plan:
         segments.append(_segment(elements, run))
         report("assembling", run.elements.stop, elements.widths.size)
-    left, right = (elements.rule.rates.size * (s in elements.sides) for s in ("left", "right"))
-    return Chain(tuple(segments), slice(0, left), slice(left, left + right))
+    right, left = _states(elements)
+    return Chain(tuple(segments), slice(0, right), slice(right, right + left))
+
+
+def _states(elements: Elements) -> tuple[int, int]:
+    """How many flow rightward and leftward: one for each kernel and rate."""
+    rightward = sum(kernel.side == "left" for kernel in elements.kernels)
+    rates = elements.rule.rates.size
+    return rightward * rates, (len(elements.kernels) - rightward) * rates
 
 
 def _alike(elements: Elements) -> bool:
@@ -83,37 +89,46 @@ def _alike(elements: Elements) -> bool:
     return scheme.mesh._ratio == 1 and isinstance(scheme.degree, int) and elements.form.constant
 
 
+def _rule(elements: Elements, run: Run) -> Exponentials:
+    """Within one chunk far fewer rates are distinct than over the whole mesh."""
+    span = elements.widths[run.elements].reshape(run.chunks, -1).sum(axis=1).max()
+    return elements.rule_for(run.elements, run.degree, span)
+
+
 def _segment(elements: Elements, run: Run) -> Segment:
     sizes = elements.scheme.degrees[run.elements].reshape(run.chunks, run.length)
     if _alike(elements):
         run = run._replace(chunks=1)
-    rule, size, rates = elements.rule, run.degree + 1, elements.rule.rates.size
+    rule, whole, kernels = _rule(elements, run), elements.rule, elements.kernels
+    size, ports, states = run.degree + 1, rule.rates.size, whole.rates.size
     degrees, slots = elements.scheme.degrees[run.elements], run.length * size
     widths = elements.widths[run.elements].reshape(run.chunks, run.length)
     own = elements.space.arrange(elements.own(run.elements, run.degree), degrees)
-    dtype = np.result_type(own, *elements.form.samples)
-    matrix = np.zeros((run.chunks, run.length, size, run.length, size), dtype)
+    matrix = np.zeros((run.chunks, run.length, size, run.length, size), elements.dtype)
     diagonal(matrix, 0)[...] = own.reshape(*widths.shape, size, size)
-    shape = (*widths.shape, size, len(elements.sides) * rates)
-    incoming, outgoing = np.empty(shape, dtype), np.empty(shape)
+    shape = (*widths.shape, size, len(kernels), ports)
+    incoming, outgoing = np.empty(shape, elements.dtype), np.empty(shape)
+    reading, writing = np.zeros((2, len(kernels), ports, len(kernels), states))
     before, after = rule.decay(_before(widths)), rule.decay(_before(widths[:, ::-1])[:, ::-1])
-    for i, side in enumerate(elements.sides):
-        coupling = elements.coupling(side, run.elements, run.degree)
+    for i, kernel in enumerate(kernels):
+        coupling = elements.coupling(kernel, run.elements, run.degree, rule)
         elements.space.arrange(coupling.incoming, degrees)
-        for d, blocks in by_difference(coupling, rule, widths, side, run.length - 1):
-            diagonal(matrix, d if side == "left" else -d)[...] = blocks
-        decays = (before, after) if side == "left" else (after, before)
+        for d, blocks in by_difference(coupling, rule, widths, kernel, run.length - 1):
+            diagonal(matrix, d if kernel.side == "left" else -d)[...] += blocks
+        decays = (before, after) if kernel.side == "left" else (after, before)
         for target, source, decay in zip((incoming, outgoing), coupling, decays, strict=True):
-            own_states = target[..., i * rates : (i + 1) * rates]
-            np.multiply(source.reshape(own_states.shape), decay[:, :, None], out=own_states)
-    loss = np.expm1(-np.outer(widths.sum(axis=1), np.tile(rule.rates, len(elements.sides))))
-    flat = (run.chunks, slots, loss.shape[1])
+            np.multiply(source.reshape(*shape[:3], -1), decay[:, :, None], out=target[..., i, :])
+        writing[i, :, i] = rule.extension(whole.rates)
+        reading[i, :, i] = writing[i, :, i] * whole.weights(kernel)
+    ports, states = len(kernels) * ports, len(kernels) * states
     return Segment(
         sizes,
-        matrix.reshape(-1, slots, slots),
-        incoming.reshape(flat),
-        outgoing.reshape(flat),
-        loss,
+        matrix.reshape(run.chunks, slots, slots),
+        incoming.reshape(run.chunks, slots, ports),
+        outgoing.reshape(run.chunks, slots, ports),
+        reading.reshape(ports, states),
+        writing.reshape(ports, states),
+        np.expm1(-np.outer(widths.sum(axis=1), np.tile(whole.rates, len(kernels)))),
     )
 
 

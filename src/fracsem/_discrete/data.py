@@ -45,6 +45,21 @@ class Data:
     """A function of the size and kind of the error in ``function``."""
 
     @property
+    def peak(self) -> float:
+        """The largest mean over one piece."""
+        return float(abs(self.function.coefficients[:, 0]).max())
+
+    def bends(self, length: float) -> Array:
+        """How far the pieces on either side of each knot are apart, ``length`` beyond it."""
+        function, total = self.function, np.zeros(self.knots.size)
+        for order in range(1, function.degree + 1):
+            function = function.derivative()
+            series = function.coefficients
+            jumps = series[1:] @ parity(series.shape[1]) - series[:-1].sum(axis=1)
+            total += abs(jumps) * length**order
+        return total
+
+    @property
     def uncertainty(self) -> float:
         """The mean size of ``doubt``, relative to that of the data."""
         if self.doubt is None or not self.mean:
@@ -90,7 +105,7 @@ def _from_function(
         return evaluate(function, x, name, finite=False)
 
     points = np.union1d(domain, breakpoints)
-    for searching in (True, True, False):
+    for searching in (True, True, True, False):
         panels = Panels(strict, points, breakpoints, accuracy)
         low, high = panels.refine(stop_at_suspects=searching)
         if not low.size:

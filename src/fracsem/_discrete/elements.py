@@ -17,16 +17,14 @@ from .._reference.fractional import integral_matrix
 from .._reference.laplace import transforms
 from .._reference.polynomials import parity
 from .._types import Array
-from .form import SIDES, Form, Part
+from .form import Form, Part
 from .kernels import Exponentials, Kernel
 from .spaces import TestSpace
-
-_EXTRA = 8  # a test function times a variable coefficient is taken as this many degrees higher
 
 
 class Coupling(NamedTuple):
     """The history block of test element ``i`` and trial element ``e`` is
-    ``incoming[i] * exp(-rates * gap) @ outgoing[e].T``."""
+    ``incoming[i] * weights * exp(-rates * gap) @ outgoing[e].T``."""
 
     incoming: Array  # (elements, degree + 1, rates)
     outgoing: Array  # (elements, degree + 1, rates)
@@ -38,12 +36,31 @@ class Elements:
     def __init__(self, form: Form, scheme: Scheme, space: TestSpace) -> None:
         self.form, self.scheme, self.space = form, scheme, space
         self.widths = scheme.mesh.widths
-        self.sides = [side for side in SIDES if form.based_at(side)]
+        kernels = {part.kernel for part in form.parts if part.kernel and part.has_history}
+        self.kernels = sorted(kernels, key=lambda k: (k.side, k.order, type(k).__name__))
+        """Those with history, the left-sided ones first."""
+
+    @cached_property
+    def dtype(self) -> np.dtype[np.inexact]:
+        """Complex if a coefficient is, anywhere."""
+        form, degree = self.form, int(self.scheme.degrees.max())
+        if form.constant or any(map(np.iscomplexobj, form.samples)):
+            return np.result_type(*form.samples)
+        nodes, z = self.scheme.mesh._positions, polynomials.gauss(_with_coefficient(degree) + 1)[0]
+        x = points_within(nodes[:-1], nodes[1:], z if nodes.size < 2000 else z[1::degree])
+        return np.result_type(*(part.coefficient(x) for part in form.parts))
 
     @cached_property
     def rule(self) -> Exponentials:
-        degree = int(self.scheme.degrees.max()) + (0 if self.form.constant else _EXTRA)
-        return Exponentials(self.form.length, float(self.widths.min()), degree)
+        return self.rule_for(slice(None), int(self.scheme.degrees.max()))
+
+    def rule_for(self, run: slice, degree: int, span: float | None = None) -> Exponentials:
+        """A shorter rule, for the elements of a run that lie within ``span`` of each other."""
+        degree = degree if self.form.constant else _with_coefficient(degree)
+        return Exponentials(self.form.length, float(self.widths[run].min()), degree, span)
+
+    def parts_with(self, kernel: Kernel) -> list[Part]:
+        return [part for part in self.form.parts if part.kernel == kernel]
 
     def own(self, run: slice, degree: int) -> Array:
         """Stiffness and mass within each element, ``(elements, degree + 1, degree + 1)``."""
@@ -51,7 +68,7 @@ class Elements:
         total = np.zeros((1, 1, 1))
         for part in self.form.parts:
             side = part.kernel.side if part.kernel else self.space.facing
-            tests = self._tests(part, side, run, degree)
+            tests = self._tests([part], side, run, degree)
             if part.kernel:
                 block = part.kernel.within(mu, tests.shape[-1], degree) @ slopes(degree, side).T
             else:
@@ -61,58 +78,51 @@ class Elements:
             total = total + half ** (1 - part.order) * (tests @ block)
         return total
 
-    def coupling(self, side: str, run: slice, degree: int) -> Coupling:
-        sources = [(part, part.kernel) for part in self.form.based_at(side) if part.kernel]
-        rates = np.multiply.outer(self.widths[run] / 2, self.rule.rates)
-        legendre = transforms(degree - 1, 0.0, rates)
-        outgoing = np.tensordot(slopes(degree, side) * parity(degree), legendre, 1)
-        return Coupling(self._incoming(sources, run, degree), outgoing.transpose(1, 0, 2))
+    def coupling(self, kernel: Kernel, run: slice, degree: int, rule: Exponentials) -> Coupling:
+        legendre = transforms(degree - 1, 0.0, np.outer(self.widths[run] / 2, rule.rates))
+        outgoing = slopes(degree, kernel.side) * parity(degree) @ legendre.transpose(1, 0, 2)
+        tests = self._tests(self.parts_with(kernel), kernel.side, run, degree)
+        return Coupling(self._incoming(tests, run, rule), outgoing)
 
-    def base_column(self, sources: Sequence[tuple[Part, Kernel]], run: slice, degree: int) -> Array:
-        """Test ``sum coefficient * d^-order / Gamma(1 - order)``, ``d`` the distance from the base.
+    def base_column(self, part: Part, kernel: Kernel, run: slice, degree: int) -> Array:
+        """Test ``coefficient * d^-order / Gamma(1 - order)``, ``d`` the distance from the base.
 
         It is the history of a unit step at the base point; ``(elements, degree + 1)``.
         """
-        nodes, side = self.scheme.mesh._positions, sources[0][1].side
-        if side == "left":
+        nodes, rule = self.scheme.mesh._positions, self.rule
+        if kernel.side == "left":
             gaps = positions.distance(nodes[0], nodes[:-1][run])
         else:
             gaps = positions.distance(nodes[1:][run], nodes[-1])
-        column = np.einsum(
-            "ekr,er->ek", self._incoming(sources, run, degree), self.rule.decay(gaps)
-        )
-        for e in np.flatnonzero(gaps == 0):
-            first, column[e] = run.start + e, 0
-            for part, kernel in sources:
-                tests = self._tests(part, side, slice(first, first + 1), degree)
-                power = integral_matrix(-kernel.order, self.space.mu, tests.shape[-1], 1)
-                column[e] += (self.widths[first] / 2) ** (1 - kernel.order) * (
-                    tests @ power
-                ).ravel()
-        return np.asarray(column)
+        tests = self._tests([part], kernel.side, run, degree)
+        arriving = rule.weights(kernel) * rule.decay(gaps)
+        column: Array = (self._incoming(tests, run, rule) @ arriving[..., None])[..., 0]
+        power = integral_matrix(-kernel.order, self.space.mu, tests.shape[-1], 1)[:, 0]
+        at_base = (self.widths[run, None] / 2) ** (1 - kernel.order) * (tests @ power)
+        return np.asarray(np.where(gaps[:, None] == 0, at_base, column))
 
-    def _incoming(self, sources: Sequence[tuple[Part, Kernel]], run: slice, degree: int) -> Array:
+    def _incoming(self, tests: Array, run: slice, rule: Exponentials) -> Array:
         half = self.widths[run, None] / 2
-        tests = [self._tests(part, kernel.side, run, degree) for part, kernel in sources]
-        top = max(rows.shape[-1] for rows in tests) - 1
-        felt = transforms(top, self.space.mu, half * self.rule.rates).transpose(1, 0, 2)
-        shares = [
-            (rows * half[..., None]) @ felt[:, : rows.shape[-1]] * self.rule.weights(kernel)
-            for rows, (_, kernel) in zip(tests, sources, strict=True)
-        ]
-        return np.asarray(sum(shares[1:], shares[0]))
+        felt = transforms(tests.shape[-1] - 1, self.space.mu, half * rule.rates)
+        return np.asarray(tests * half[..., None] @ felt.transpose(1, 0, 2))
 
-    def _tests(self, part: Part, side: str, run: slice, degree: int) -> Array:
-        """The coefficient times each test function, in the poly-fractonomials based at ``side``."""
+    def _tests(self, parts: Sequence[Part], side: str, run: slice, degree: int) -> Array:
+        """Each test function times the parts' coefficient, in poly-fractonomials from ``side``."""
         expansion, mu = self.space.expansion(degree, side), self.space.mu
-        if not part.functions:
-            return np.asarray(part.scale * expansion)
-        count = degree + 1 + _EXTRA
+        if not any(part.functions for part in parts):
+            return np.asarray(sum(part.scale for part in parts) * expansion)
+        count = _with_coefficient(degree) + 1
         z = polynomials.gauss(count)[0]
         nodes = self.scheme.mesh._positions
         x = points_within(nodes[:-1][run], nodes[1:][run], z if side == "left" else -z)
-        products = part.coefficient(x)[:, None] * (expansion @ polynomials.jacobi(degree, mu, z))
+        coefficient = np.sum([part.coefficient(x) for part in parts], axis=0)
+        products = coefficient[:, None] * (expansion @ polynomials.jacobi(degree, mu, z))
         return np.asarray(products @ polynomials.interpolation(count, mu))
+
+
+def _with_coefficient(degree: int) -> int:
+    """The degree at which a test function times a variable coefficient is interpolated."""
+    return 2 * degree + 4
 
 
 def slopes(degree: int, side: str) -> Array:

@@ -16,14 +16,14 @@ Differences = Iterator[tuple[int, Array]]
 
 
 def by_difference(
-    coupling: Coupling, rule: Exponentials, widths: Array, side: str, reach: int
+    coupling: Coupling, rule: Exponentials, widths: Array, kernel: Kernel, reach: int
 ) -> Differences:
     """The blocks up to difference ``reach`` within each row of ``widths`` (chunks, elements)."""
     incoming, outgoing = (a.reshape(*widths.shape, *a.shape[1:]) for a in coupling)
-    later, earlier = (incoming, outgoing) if side == "left" else (outgoing, incoming)
+    later, earlier = (incoming, outgoing) if kernel.side == "left" else (outgoing, incoming)
     crossing = rule.decay(widths)[:, :, None]
+    earlier = np.multiply(earlier, rule.weights(kernel), order="C")
     gaps = np.zeros_like(widths)
-    earlier = earlier.copy()
     for d in range(1, reach + 1):
         earlier = earlier[:, :-1]
         if d > 1:
@@ -32,39 +32,38 @@ def by_difference(
             earlier = earlier[..., :alive]
             earlier *= crossing[:, d - 1 : -1, :, :alive]
         blocks = later[:, d:, :, : earlier.shape[-1]] @ earlier.mT
-        yield d, blocks if side == "left" else blocks.mT
+        yield d, blocks if kernel.side == "left" else blocks.mT
 
 
-def whole_mesh(elements: Elements, side: str, degree: int, reach: int) -> Differences:
+def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Differences:
     """The blocks of the whole mesh as one chunk; one per difference where it is self-similar."""
-    scheme, widths, parts = elements.scheme, elements.widths, elements.form.based_at(side)
-    ratio, order = scheme.mesh._ratio, parts[0].order
-    similar = ratio == 1 or (ratio and all(part.order == order for part in parts))
+    scheme, widths = elements.scheme, elements.widths
     if scheme.history is not None:
-        first = _retrieved(elements, scheme.history, side, degree)
-    elif similar and not any(part.functions for part in parts):
-        first = _from_first_element(elements, side, degree, reach)
+        first = _retrieved(elements, scheme.history, kernel, degree)
+    elif scheme.mesh._ratio and not any(part.functions for part in elements.parts_with(kernel)):
+        first = _from_first_element(elements, kernel, degree, reach)
     else:
-        coupling = elements.coupling(side, slice(0, widths.size), degree)
-        yield from by_difference(coupling, elements.rule, widths[None], side, reach)
+        coupling = elements.coupling(kernel, slice(0, widths.size), degree, elements.rule)
+        yield from by_difference(coupling, elements.rule, widths[None], kernel, reach)
         return
-    growth = (widths / widths[0])[None, :, None, None] ** (1 - order)
+    growth = (widths / widths[0])[None, :, None, None] ** (1 - kernel.order)
     for d in range(1, reach + 1):
         yield d, growth[:, :-d] * first[d - 1]
 
 
-def _from_first_element(elements: Elements, side: str, degree: int, reach: int) -> Array:
+def _from_first_element(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Array:
     """The blocks between the first element and each of the next ``reach``."""
-    incoming, outgoing = elements.coupling(side, slice(0, reach + 1), degree)
+    rule = elements.rule
+    incoming, outgoing = elements.coupling(kernel, slice(0, reach + 1), degree, rule)
     gaps = np.append(0.0, np.cumsum(elements.widths[1:reach]))[:reach]
-    decay = elements.rule.decay(gaps)[:, None]
-    if side == "left":
-        return np.asarray(incoming[1:] * decay @ outgoing[0].T)
-    return np.asarray(incoming[0] @ (outgoing[1:] * decay).mT)
+    carried = rule.weights(kernel) * rule.decay(gaps)[:, None]
+    if kernel.side == "left":
+        return np.asarray(incoming[1:] * carried @ outgoing[0].T)
+    return np.asarray(incoming[0] @ (outgoing[1:] * carried).mT)
 
 
-def _retrieved(elements: Elements, store: History, side: str, degree: int) -> Array:
-    part, *others = elements.form.based_at(side)
+def _retrieved(elements: Elements, store: History, kernel: Kernel, degree: int) -> Array:
+    part, *others = (part for part in elements.form.parts if part.has_history)
     if others or part.functions:
         raise ValueError(
             "a history store serves operators with one fractional derivative and a constant "
@@ -72,11 +71,11 @@ def _retrieved(elements: Elements, store: History, side: str, degree: int) -> Ar
         )
     stored = store.blocks(part.order, elements.widths.size, degree)
     scale = part.scale * (elements.widths[0] / 2) ** (1 - part.order)
-    return np.asarray(scale * stored @ slopes(degree, side).T)
+    return np.asarray(scale * stored @ slopes(degree, kernel.side).T)
 
 
 def reference_blocks(alpha: float, elements: int, degree: int, differences: Array) -> Array:
-    """What a ``History`` holds for the given differences, ``(len(differences), degree+1, degree)``."""
+    """What a ``History`` holds for these differences: ``(differences, degree + 1, degree)``."""
     rule = Exponentials(2.0 * elements, 2.0, degree)
     incoming = transforms(degree, alpha - 1, rule.rates) * rule.weights(Kernel(alpha, "left"))
     outgoing = transforms(degree - 1, 0.0, rule.rates) * parity(degree)[:, None]

@@ -87,23 +87,23 @@ class Solver:
         # Rounding errors are partly alike from row to row and partly at random.
         pattern = 1 + 2 * np.random.default_rng(0).standard_normal((len(loads), 1))
         noise = EPSILON * pattern * (system.magnitudes(state) + abs(loads))
-        rounding = self.size(inverse(noise)) / self.size(state)
-        previous = np.ones(loads.shape[1])
+        size = np.maximum(self.size(state), np.finfo(float).tiny)
+        both = inverse(np.hstack([noise, loads - system.apply(state)]))
+        correction, rounding = both[:, len(size) :], self.size(both[:, : len(size)]) / size
+        previous = np.ones(len(size))
         for _ in range(_CORRECTIONS):
-            correction = inverse(loads - system.apply(state))
             state += correction
-            change = self.size(correction) / self.size(state)
+            change = self.size(correction) / size
             left = change * np.minimum(1, change / previous)
             if not np.any((left > rounding / 4) & (change < previous / 2)):
                 break
-            previous = change
+            previous, correction = change, inverse(loads - system.apply(state))
         settled = bool(np.all(left <= 100 * rounding + EPSILON) and np.all(rounding < 1e-6))
         return Solved(state, np.nan_to_num(np.maximum(rounding, left), nan=np.inf)), settled
 
     def size(self, state: Array) -> Array:
-        """About the largest value of each column's function, and never zero."""
-        sizes = [abs(column).max() for column in state[: self.system.layout.slots].T]
-        return np.maximum(sizes, np.finfo(float).tiny)
+        """About the largest value of each column's function."""
+        return np.array([abs(column).max() for column in state[: self.system.layout.slots].T])
 
     def _recover(self) -> bool:
         """A chunk, or a leading run of them, can be singular on its own: cut the mesh anew."""

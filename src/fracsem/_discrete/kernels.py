@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from .._reference.polynomials import frozen
 from .._types import Array
 
 _STEP = 0.25  # in log(rate); the trapezoid rule then reaches rounding
-_LUMPS = 12
+_ANGLES = frozen(np.pi * (np.arange(12) + 0.5) / 12)
+_LUMPS = frozen(np.sin(_ANGLES / 2) ** 2)  # Chebyshev points of (0, 1)
 _SUMMED = 160  # grid points beyond either end that are summed one by one
 
 
@@ -58,16 +59,33 @@ class Exponentials:
     pair of elements, touching or not.
     """
 
-    def __init__(self, length: float, thinnest: float, degree: int) -> None:
-        count = math.ceil(math.log(2 * fast_rate(degree) * length / thinnest) / _STEP)
-        self._grid = np.exp(_STEP * np.arange(count)) / length
-        self._low, self._high = math.exp(-_STEP) / length, math.exp(_STEP * count) / length
-        lumps = _lumping()[0]
-        self.rates = np.concatenate([self._low * lumps, self._grid, self._high / lumps[::-1]])
+    def __init__(
+        self, length: float, thinnest: float, degree: int, span: float | None = None
+    ) -> None:
+        """With ``span``, the rule serves distances up to that only, on the grid of ``length``."""
+        first = max(0, math.floor(math.log(length / (span or length)) / _STEP))
+        stop = math.ceil(math.log(2 * fast_rate(degree) * length / thinnest) / _STEP)
+        scales = np.exp(_STEP * np.arange(first - 1, stop + 1)) / length
+        self._low, self._grid, self._high = scales[0], scales[1:-1], scales[-1]
+        self.rates = np.concatenate([self._low * _LUMPS, self._grid, self._high / _LUMPS[::-1]])
+
+    def extension(self, rates: Array) -> Array:
+        """From an element's transforms at this rule's rates to those at a wider rule's ``rates``.
+
+        The shape is ``(len(self.rates), len(rates))``.
+        """
+        count, margin = _LUMPS.size, math.exp(_STEP / 2)
+        slow, fast = rates < self._low * margin, rates > self._high / margin
+        matrix = np.zeros((self.rates.size, rates.size))
+        matrix[:count, slow] = _lagrange(rates[slow] / self._low).T
+        matrix[count:-count, ~slow & ~fast] = np.eye(self._grid.size)
+        falls = self._high / rates[fast]
+        matrix[-count:, fast] = (_lagrange(falls).T * falls / _LUMPS[:, None])[::-1]
+        return matrix
 
     def weights(self, kernel: Kernel) -> Array:
         order, rest = kernel.order, 2 - kernel.order
-        high = self._high**order * (_lumped(rest) / _lumping()[0] ** 2)[::-1]
+        high = self._high**order * (_lumped(rest) / _LUMPS**2)[::-1]
         others = np.append(self._low**order * _lumped(order) / order, self._grid**order)
         return np.asarray(_STEP * kernel.strength() * np.append(rest * others, high))
 
@@ -82,17 +100,19 @@ def _lumped(power: float) -> Array:
     shares = np.exp(-_STEP * power * np.arange(_SUMMED + 1))
     beyond = power / -math.expm1(-_STEP * power) if power else 1 / _STEP
     shares *= np.append(np.full(_SUMMED, power), beyond)
-    return np.asarray(shares @ _lumping()[1])
+    return np.asarray(shares @ _on_grid())
 
 
-@lru_cache(maxsize=1)
-def _lumping() -> tuple[Array, Array]:
-    """Chebyshev points of (0, 1), and their Lagrange polynomials on the grid and at 0."""
-    angles = np.pi * (np.arange(_LUMPS) + 0.5) / _LUMPS
-    lumps = np.sin(angles / 2) ** 2
-    grid = np.append(np.exp(-_STEP * np.arange(_SUMMED)), 0.0)
-    shares = (-1.0) ** np.arange(_LUMPS) * np.sin(angles) / (grid[:, None] - lumps)
-    return frozen(lumps), frozen(shares / shares.sum(axis=1, keepdims=True))
+@cache
+def _on_grid() -> Array:
+    return frozen(_lagrange(np.append(np.exp(-_STEP * np.arange(_SUMMED)), 0.0)))
+
+
+def _lagrange(points: Array) -> Array:
+    """The Lagrange polynomials of the lumps, ``(len(points), lumps)``, in barycentric form."""
+    gaps = points[:, None] - _LUMPS
+    shares = (-1.0) ** np.arange(_LUMPS.size) * np.sin(_ANGLES) / np.where(gaps, gaps, 1e-100)
+    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 
 def _sin_pi(x: float) -> float:

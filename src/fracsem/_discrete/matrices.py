@@ -22,8 +22,7 @@ _COPIES = 4  # the blocks, two stages of folding, and the factors
 
 def dense_bytes(elements: Elements) -> int:
     degrees = elements.scheme.degrees
-    complex_ = any(np.iscomplexobj(values) for values in elements.form.samples)
-    return _COPIES * (16 if complex_ else 8) * (degrees.size * (int(degrees.max()) + 1)) ** 2
+    return _COPIES * elements.dtype.itemsize * (degrees.size * (int(degrees.max()) + 1)) ** 2
 
 
 def dense_matrix(elements: Elements) -> Array:
@@ -38,10 +37,9 @@ def dense_matrix(elements: Elements) -> Array:
     if isinstance(elements.space, GlobalTests):
         matrix = elements.space.arrange(_global_blocks(elements, size - 1), scheme.degrees)
     else:
-        matrix = np.zeros((count, size, count, size))
+        matrix = np.zeros((count, size, count, size), elements.dtype)
         for offset, blocks in _diagonals(elements, size - 1):
-            matrix = matrix.astype(np.result_type(matrix, blocks), copy=False)
-            diagonal(matrix[None], offset)[...] = blocks
+            diagonal(matrix[None], offset)[...] += blocks
     matrix, used = matrix.reshape(count * size, -1), used_slots(scheme.degrees).ravel()
     return matrix if used.all() else matrix[used].compress(used, axis=1)
 
@@ -50,16 +48,15 @@ def banded_matrix(elements: Elements, reach: int) -> Any:
     """The sparse matrix of a scheme whose history ends after ``reach`` differences."""
     degrees = elements.scheme.degrees
     count, size = degrees.size, int(degrees.max()) + 1
-    left, right = (reach * (side in elements.sides) for side in ("left", "right"))
+    left, right = (reach * bool(elements.form.based_at(side)) for side in ("left", "right"))
     require_memory(
         80 * count * (left + right + 1) * size**2,
         f"a band of {reach:,} history blocks for {count:,} elements",
         "fade more blocks, or none: the structured solver needs less",
     )
-    band = np.zeros((count, left + right + 1, size, size))
+    band = np.zeros((count, left + right + 1, size, size), elements.dtype)
     for offset, blocks in _diagonals(elements, size - 1):
-        band = band.astype(np.result_type(band, blocks), copy=False)
-        band[max(offset, 0) : count + min(offset, 0), left - offset] = blocks
+        band[max(offset, 0) : count + min(offset, 0), left - offset] += blocks
     columns = np.arange(count)[:, None] + np.arange(-left, right + 1)
     real = (columns >= 0) & (columns < count)
     starts = np.append(0, np.cumsum(real.sum(axis=1)))
@@ -86,8 +83,9 @@ def _diagonals(elements: Elements, degree: int) -> Iterator[tuple[int, Array]]:
     reach = unfaded if fading and fading.keep == "nothing" else count - 1
     kept = kept_entries(fading, degree) if fading else None
     yield 0, space.arrange(elements.own(slice(0, count), degree), degrees)
-    for side in elements.sides:
-        for d, blocks in whole_mesh(elements, side, degree, reach):
+    for kernel in elements.kernels:
+        side = kernel.side
+        for d, blocks in whole_mesh(elements, kernel, degree, reach):
             arranged = space.arrange(blocks[0], degrees[d:] if side == "left" else degrees[:-d])
             yield (d if side == "left" else -d), arranged if d <= unfaded else arranged * kept
 
@@ -102,7 +100,7 @@ def _global_blocks(elements: Elements, degree: int) -> Array:
             'c(x) u; use test="local" for this operator'
         )
     count, widths = elements.widths.size, elements.widths
-    matrix = np.zeros((count, degree + 1, count, degree + 1), np.result_type(*form.samples))
+    matrix = np.zeros((count, degree + 1, count, degree + 1), elements.dtype)
     growth = np.diag(integral_matrix(-mu, mu, degree + 1, degree + 1)) * (
         np.arange(degree + 1) + 0.5
     )

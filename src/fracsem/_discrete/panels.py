@@ -12,7 +12,7 @@ from .locate import Sampler
 POINTS = 32
 MAX_PANELS = 20_000
 _START = 64  # panels; no two points are then further apart than a thousandth of the domain
-_SUSPECT = 3e-5  # of the domain: a panel this thin that still fails holds a rough point
+_SUSPECT = 3e-4  # of the domain: a panel this thin that still fails holds a rough point
 
 
 @dataclass(frozen=True)
@@ -74,9 +74,7 @@ class Panels:
         hidden = np.where(at_point[1:-1], 0, mismatch - explained[:-1] - explained[1:]) / 100
         self.errors = np.maximum.reduce([self.tails, np.append(hidden, 0), np.append(0, hidden)])
         weights = np.minimum(1, np.diff(self.edges) / self._accuracy.reach)
-        allowed = self.mean * np.maximum(
-            1e-16, self._accuracy.tol * np.where(self._stalled, 1e-2, 1e-5)
-        )
+        allowed = self.mean * np.where(self._stalled, self._accuracy.tol / 100, 1e-16)
         return np.asarray((self.errors > self._noise) & (self.errors * weights > allowed))
 
     def _split(self, failing: Array, at_point: Array) -> None:

@@ -118,6 +118,10 @@ class System:
     def magnitudes(self, state: Array) -> Array:
         """The size of the terms that ``apply`` adds up, which sets its rounding error."""
         sizes, matrix = abs(state[: self.layout.slots]), self._matrix
+        if self.scheme.test == "global":  # its entries cancel in quadrature, some entirely
+            largest = np.maximum.reduceat(abs(matrix).max(axis=1), self.layout.starts[:-1])
+            rows = self.layout.collect @ np.repeat(largest, self.layout.sizes + 1)
+            return np.outer(rows, sizes.max(axis=0))
         terms = matrix.magnitudes(sizes) if isinstance(matrix, Chain) else abs(matrix) @ sizes
         return np.asarray(self.layout.collect @ terms)
 
@@ -141,9 +145,9 @@ class System:
     def _base_column(self, sources: Sequence[tuple[Part, Kernel]]) -> Array:
         degrees, parts = self.scheme.degrees, []
         for run in runs(degrees, 0):
-            rows = self._elements.base_column(sources, run.elements, run.degree)
+            columns = [self._elements.base_column(*s, run.elements, run.degree) for s in sources]
             own = degrees[run.elements]
-            parts.append(self.space.arrange(rows, own)[used_slots(own)])
+            parts.append(self.space.arrange(np.sum(columns, axis=0), own)[used_slots(own)])
         return np.asarray(self.layout.collect @ np.concatenate(parts))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,29 +16,45 @@ from .layout import used_slots
 class Segment:
     """``count`` chunks of equal shape. An array whose first axis is 1 serves them all.
 
-    Chunk ``i`` yields ``matrix[i] @ x + incoming[i] @ state`` and passes on
-    ``state + loss[i] * state + outgoing[i].T @ x``.
+    Chunk ``i`` yields ``matrix[i] @ x + incoming[i] @ reading @ state`` and passes on
+    ``state + loss[i] * state + writing.T @ outgoing[i].T @ x``.
     """
 
     sizes: Indices  # (count, blocks per chunk); blocks are padded to the largest
     matrix: Array  # (count, slots, slots)
-    incoming: Array  # (count, slots, states)
-    outgoing: Array  # (count, slots, states)
+    incoming: Array  # (count, slots, ports)
+    outgoing: Array  # (count, slots, ports)
+    reading: Array  # (ports, states); there are fewer ports than states
+    writing: Array  # (ports, states)
     loss: Array  # (count, states); decay - 1, which keeps its digits when decay is slow
 
     @property
     def count(self) -> int:
         return len(self.sizes)
 
-    @property
+    @cached_property
     def used(self) -> Array:
         return used_slots(self.sizes.ravel()).reshape(self.count, -1)
+
+    def transposed(self) -> Segment:
+        swapped = self.outgoing, self.incoming, self.writing, self.reading
+        return Segment(self.sizes, self.matrix.mT, *swapped, self.loss)
+
+    def sent(self, values: Array) -> Array:
+        """What each chunk adds to the states, from its slots' values."""
+        return multiply(self.writing.T[None], multiply(self.outgoing.mT, values))
+
+    def felt(self, states: Array) -> Array:
+        """What the states that reach each chunk add to its slots."""
+        return multiply(self.incoming, multiply(self.reading[None], states))
 
 
 def multiply(matrices: Array, vectors: Array) -> Array:
     """``matrices[i] @ vectors[i]`` for vectors ``(count, size, columns)``."""
     if len(matrices) == 1:  # one large product in place of many small ones
-        return np.tensordot(vectors, matrices[0], (1, 1)).transpose(0, 2, 1)
+        count, size, columns = vectors.shape
+        products = vectors.mT.reshape(count * columns, size) @ matrices[0].T
+        return np.asarray(products.reshape(count, columns, -1).mT)
     if np.iscomplexobj(vectors) and not np.iscomplexobj(matrices):
         return np.asarray((matrices @ np.ascontiguousarray(vectors).view(float)).view(complex))
     return np.asarray(matrices @ vectors)
@@ -58,11 +75,8 @@ class Chain:
 
     @property
     def T(self) -> Chain:
-        flipped = (
-            replace(s, matrix=s.matrix.mT, incoming=s.outgoing, outgoing=s.incoming)
-            for s in self.segments
-        )
-        return Chain(tuple(flipped), self.leftward, self.rightward)
+        flipped = tuple(segment.transposed() for segment in self.segments)
+        return Chain(flipped, self.leftward, self.rightward)
 
     def minus(self, shift: complex, other: Chain) -> Chain:
         """``self - shift * other``, where ``other`` has the same chunks and no states."""
@@ -79,12 +93,12 @@ class Chain:
         """The product with ``(slots, columns)``."""
         pieces = list(self._split(values))
         dtype = np.result_type(values, self.dtype)
-        states = [multiply(s.outgoing.mT, x).astype(dtype, order="C") for s, x in pieces]
+        states = [s.sent(x).astype(dtype, order="C") for s, x in pieces]
         self._carry(states, self.rightward, 1)
         self._carry(states, self.leftward, -1)
         return np.concatenate(
             [
-                (multiply(s.matrix, x) + multiply(s.incoming, state))[s.used]
+                (multiply(s.matrix, x) + s.felt(state))[s.used]
                 for (s, x), state in zip(pieces, states, strict=True)
             ]
         )
@@ -93,7 +107,7 @@ class Chain:
         start = 0
         for segment in self.segments:
             used = segment.used
-            stop = start + np.count_nonzero(used)
+            stop = start + int(np.count_nonzero(used))
             padded = np.zeros((*used.shape, values.shape[1]), values.dtype)
             padded[used] = values[start:stop]
             start = stop

@@ -1,15 +1,18 @@
 """Direct solution of a chain's system in linear time.
 
 Each chunk's inner unknowns are eliminated with pivoting, all chunks at once. What remains of a
-chunk is one small transfer matrix between its ports: the states and its two shared unknowns.
+chunk is one small transfer matrix on the states and its two shared unknowns.
 A sweep from the left then expresses what flows right (the rightward states, and the half row of
 a shared unknown) through what flows left (the leftward states, and that unknown), and a sweep
 back finds both. Nothing is marched, so growing solutions do not amplify rounding.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from .._progress import report
+from .._reference.polynomials import frozen
 from .._types import Array
 from .chain import Chain, Segment, multiply
 from .direct import row_scales
@@ -19,47 +22,53 @@ from .layout import Layout
 class _Condensed:
     """A segment without its inner unknowns.
 
-    Ports are ordered: rightward states, leftward states, first unknown, last unknown.
-    ``transfer`` maps them to the outgoing states and the first and last row.
+    A chunk's *inputs* are the states that reach it, then its first and its last unknown. Its
+    *outputs* are the states that leave it, then its shares of the first and the last row.
     """
 
     def __init__(self, segment: Segment) -> None:
-        blocks, size = segment.sizes.shape[1], int(segment.sizes.max())
-        layout = Layout(np.full(blocks, size))
-        self.segment = segment
-        self.collect, self.spread = layout.collect.toarray(), layout.spread.toarray()
+        size = int(segment.sizes.max())
+        self.segment, ends = segment, [0, -1]
+        self._collect, self._spread = _folding(segment.sizes.shape[1], size)
         # The unknowns that are real, of all but the last: that one opens the next chunk.
         self.real = (np.arange(size) < segment.sizes[..., None]).reshape(segment.count, -1)
-        matrix = self.collect @ segment.matrix @ self.spread
+        matrix = self._collect @ segment.matrix @ self._spread
         inner = matrix[:, 1:-1, 1:-1]
         if not self.real.all():
             inner = np.where(self.real[:, 1:, None], inner, np.eye(inner.shape[1]))
         scales = row_scales(abs(inner).max(axis=2, initial=0))
-        self.inverse = np.linalg.inv(inner * scales[..., None])
-        self.inverse *= scales[:, None] * self.real[: len(inner), None, 1:]
-        ends = [0, -1]
-        columns = np.concatenate([self.collect @ segment.incoming, matrix[:, :, ends]], axis=2)
-        rows = np.concatenate([segment.outgoing.mT @ self.spread, matrix[:, ends]], axis=1)
-        self.port_rows, self.port_columns = matrix[:, ends], matrix[:, :, ends]
-        self.transfer = rows[:, :, 1:-1] @ (-self.inverse @ columns[:, 1:-1])
-        self.transfer[:, -2:] += columns[:, ends]
-        self.transfer[:, :-2, -2:] += rows[:, :-2, ends]
-        states = np.arange(segment.loss.shape[1])
-        self.transfer[:, states, states] += 1 + segment.loss
+        self._inverse = np.linalg.inv(inner * scales[..., None])
+        self._inverse *= scales[:, None] * self.real[: len(inner), None, 1:]
+        self._end_rows, self._end_columns = matrix[:, ends], matrix[:, :, ends]
+        columns = np.concatenate([self._collect @ segment.incoming, self._end_columns], axis=2)
+        rows = np.concatenate([segment.outgoing.mT @ self._spread, self._end_rows], axis=1)
+        transfer = rows[:, :, 1:-1] @ (-self._inverse @ columns[:, 1:-1])
+        transfer[:, -2:] += columns[:, ends]
+        transfer[:, :-2, -2:] += rows[:, :-2, ends]
+        self._transfer = np.broadcast_to(transfer, (segment.count, *transfer.shape[1:]))
+        self._reading, self._writing = _bordered(segment.reading), _bordered(segment.writing).T
+        decay = np.pad(1 + segment.loss, ((0, 0), (0, 2)))[..., None]
+        self._decay = np.broadcast_to(decay, (segment.count, *decay.shape[1:]))
+
+    def respond(self, chunk: int, inputs: Array) -> Array:
+        """One chunk's outputs without a load."""
+        outputs: Array = self._writing.dot(self._transfer[chunk].dot(self._reading.dot(inputs)))
+        outputs += self._decay[chunk] * inputs
+        return outputs
 
     def outputs(self, load: Array) -> Array:
-        """What the chunks put out when all ports are zero; ``load`` is ``(count, size, columns)``."""
-        inner = multiply(self.inverse, load[:, 1:])
-        states = multiply(self.segment.outgoing.mT, multiply(self.spread[None, :, 1:-1], inner))
-        rows = multiply(self.port_rows[:, :, 1:-1], inner)
+        """All chunks' outputs without inputs; ``load`` is ``(count, size, columns)``."""
+        inner = multiply(self._inverse, load[:, 1:])
+        rows = multiply(self._end_rows[:, :, 1:-1], inner)
         rows[:, 0] -= load[:, 0]
+        states = self.segment.sent(multiply(self._spread[None, :, 1:-1], inner))
         return np.concatenate([states, rows], axis=1)
 
-    def unknowns(self, load: Array, ports: Array) -> Array:
-        felt = multiply(self.collect[None, 1:-1], multiply(self.segment.incoming, ports[:, :-2]))
-        felt = felt + multiply(self.port_columns[:, 1:-1], ports[:, -2:])
-        inner = multiply(self.inverse, load[:, 1:] - felt)
-        return np.concatenate([ports[:, -2:-1], inner], axis=1)[self.real]
+    def unknowns(self, load: Array, inputs: Array) -> Array:
+        felt = multiply(self._collect[None, 1:-1], self.segment.felt(inputs[:, :-2]))
+        felt = felt + multiply(self._end_columns[:, 1:-1], inputs[:, -2:])
+        inner = multiply(self._inverse, load[:, 1:] - felt)
+        return np.concatenate([inputs[:, -2:-1], inner], axis=1)[self.real]
 
 
 class ChainLU:
@@ -70,83 +79,91 @@ class ChainLU:
         for segment in chain.segments:
             self._parts.append(_Condensed(segment))
             report("factoring", len(self._parts), len(chain.segments))
-        self._transfers = [
-            transfer
-            for part in self._parts
-            for transfer in (
-                part.transfer if len(part.transfer) > 1 else [part.transfer[0]] * len(part.real)
-            )
-        ]
+        self._chunks = [(part, i) for part in self._parts for i in range(part.segment.count)]
         self._dtype = chain.dtype
         self._right = chain.rightward.stop
         self._left = chain.leftward.stop - chain.leftward.start
         self._sweep()
 
     def _sweep(self) -> None:
-        """At the left edge of chunk ``i``, with ``y`` = (leftward states, shared unknown):
+        """Let ``y[i]`` be the leftward states and the shared unknown at chunk ``i``'s left edge.
 
-        (rightward states, half row) = ``reflection[i] @ y`` + a part due to the load, and
-        ``y`` = ``onward[i] @`` (the next edge's ``y``) + ``-inverse[i] @`` a part due to the load.
+        Up to parts due to the load, the rightward states there are ``reflection[i] @ y[i]``,
+        the chunk's outputs are ``response[i] @ y[i]`` while ``y[i + 1] = 0``, and
+        ``y[i] = onward[i] @ y[i + 1]``.
         """
-        right, left, chunks = self._right, self._left, len(self._transfers)
-        closing = slice(right, -1)
-        passed = np.append(np.arange(right, right + left), -1)
-        diagonal = np.arange(left)
-        self._reflection = np.zeros((chunks + 1, right + 1, left + 1), self._dtype)
-        self._response = np.empty((chunks, right + left + 2, left + 1), self._dtype)
-        self._onward = np.empty((chunks, left + 1, left + 1), self._dtype)
-        self._inverse = np.empty_like(self._onward)
-        for i, transfer in enumerate(self._transfers):
-            reflection, response = self._reflection[i], self._response[i]
-            np.matmul(transfer[:, :right], reflection[:-1], out=response)
-            response[:, -1] += transfer[:, -2]
-            response[-2] += reflection[-1]
-            response[right + diagonal, diagonal] -= 1
+        right, left, chunks = self._right, self._left, len(self._chunks)
+        edge, closing = left + 1, slice(right, -1)
+        self._reflection = np.empty((chunks, right, edge), self._dtype)
+        self._response = np.empty((chunks, right + left + 2, edge), self._dtype)
+        self._onward, self._inverse = np.empty((2, chunks, edge, edge), self._dtype)
+        inputs = np.zeros((right + left + 2, 2 * edge), self._dtype)  # for y[i], then y[i + 1]
+        inputs[-2, left] = inputs[-1, -1] = 1
+        inputs[right:-2, edge:-1] = np.eye(left)
+        identity, reflected = np.eye(left, edge), np.zeros((len(inputs), edge))
+        for i, (part, chunk) in enumerate(self._chunks):
+            self._reflection[i] = inputs[:right, :edge] = reflected[:right]
+            outputs = part.respond(chunk, inputs)
+            response, through = outputs[:, :edge], outputs[:, edge:]
+            response[-2] += reflected[-1]
+            if left:
+                response[right:-2] -= identity
             if i == 0:  # the first unknown is zero, and its row is no equation
-                response[-2] = 0
-                response[-2, -1] = 1
+                response[-2] = inputs[-2, :edge]
             inverse = _inverse(response[closing])
             if i == 0:
                 inverse[:, -1] = 0
-            through = transfer[:, passed]
-            self._inverse[i], self._onward[i] = inverse, -inverse @ through[closing]
-            through += response @ self._onward[i]
-            self._reflection[i + 1, :-1], self._reflection[i + 1, -1] = through[:right], through[-1]
+            onward = -inverse.dot(through[closing])
+            self._response[i], self._inverse[i], self._onward[i] = response, inverse, onward
+            reflected = through + response.dot(onward)
 
     def solve(self, rhs: Array) -> Array:
         if np.iscomplexobj(rhs) and self._dtype.kind != "c":
             parts = self.solve(np.ascontiguousarray(rhs).view(float))
             return np.ascontiguousarray(parts).view(complex)
-        padded = np.concatenate([np.zeros_like(rhs[:1], shape=(1, rhs.shape[1])), rhs])
+        padded = np.pad(rhs, ((1, 0), (0, 0)))
         loads, start = [], 0
         for part in self._parts:
-            stop = start + np.count_nonzero(part.real)
+            stop = start + int(np.count_nonzero(part.real))
             loads.append(np.zeros((*part.real.shape, rhs.shape[1]), self._dtype))
             loads[-1][part.real] = padded[start:stop]
             start = stop
         pairs = list(zip(self._parts, loads, strict=True))
-        ports = self._ports(np.concatenate([part.outputs(load) for part, load in pairs]))
-        shares = np.split(ports, np.cumsum([len(load) for load in loads[:-1]], dtype=int))
+        inputs = self._inputs(np.concatenate([part.outputs(load) for part, load in pairs]))
+        shares = np.split(inputs, np.cumsum([len(load) for load in loads[:-1]], dtype=int))
         solved = [part.unknowns(load, own) for (part, load), own in zip(pairs, shares, strict=True)]
         return np.concatenate(solved)[1:]
 
-    def _ports(self, outputs: Array) -> Array:
+    def _inputs(self, outputs: Array) -> Array:
         right, chunks = self._right, len(outputs)
         leftward = np.zeros((chunks + 1, self._left + 1, outputs.shape[2]), self._dtype)
-        previous = np.zeros_like(outputs[0])
-        steps = zip(self._transfers, outputs, self._inverse, self._response, leftward, strict=False)
-        for transfer, output, inverse, response, own in steps:
-            output += transfer[:, :right] @ previous[:right]
-            output[-2] += previous[-1]
-            own -= inverse @ output[right:-1]
-            output += response @ own
-            previous = output
+        inputs, half_row = np.zeros_like(outputs[0]), 0.0
+        steps = zip(self._chunks, outputs, self._inverse, self._response, leftward, strict=False)
+        for (part, chunk), output, inverse, response, own in steps:
+            output += part.respond(chunk, inputs)
+            output[-2] += half_row
+            own -= inverse.dot(output[right:-1])
+            output += response.dot(own)
+            inputs[:right], half_row = output[:right], output[-1]
         for i in range(chunks - 1, -1, -1):
-            leftward[i] += self._onward[i] @ leftward[i + 1]
-        rightward = self._reflection[:-1, :-1] @ leftward[:-1]
+            leftward[i] += self._onward[i].dot(leftward[i + 1])
+        rightward = self._reflection @ leftward[:-1]
         rightward[1:] += outputs[:-1, :right]
-        ports = [rightward, leftward[1:, :-1], leftward[:-1, -1:], leftward[1:, -1:]]
-        return np.concatenate(ports, axis=1)
+        parts = [rightward, leftward[1:, :-1], leftward[:-1, -1:], leftward[1:, -1:]]
+        return np.concatenate(parts, axis=1)
+
+
+@lru_cache(maxsize=32)
+def _folding(blocks: int, size: int) -> tuple[Array, Array]:
+    layout = Layout(np.full(blocks, size))
+    return frozen(layout.collect.toarray()), frozen(layout.spread.toarray())
+
+
+def _bordered(matrix: Array) -> Array:
+    """Extended to pass the two shared unknowns, or rows, through."""
+    bordered = np.zeros(np.add(matrix.shape, 2))
+    bordered[:-2, :-2], bordered[-2:, -2:] = matrix, np.eye(2)
+    return bordered
 
 
 def _inverse(matrix: Array) -> Array:

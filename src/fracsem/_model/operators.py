@@ -183,6 +183,6 @@ def _show(value: complex) -> str:
 
 def _name(function: Function) -> str:
     name = getattr(function, "__name__", None)
-    if name is None and type(function).__str__ is not object.__str__:
+    if name is None and any("__str__" in vars(kind) for kind in type(function).__mro__[:-1]):
         return f"({function})"
     return f"{name}(x)" if name and name.isidentifier() else "c(x)"

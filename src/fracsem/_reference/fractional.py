@@ -40,6 +40,6 @@ def _from_corner(order: float, even: float, odd: float, rows: int, columns: int)
     j = np.arange(2 * pairs).reshape(pairs, 2)
     by_difference = np.cumprod(np.vstack([[even, odd], (j - order) / (j + order + 2)]), 0).ravel()
     by_sum = np.cumprod(np.vstack([[1, 1], (j + 1 - order) / (j + order + 3)]), 0).ravel()
-    k, p = np.ogrid[:rows, :columns]
+    k, p = np.arange(rows)[:, None], np.arange(columns)
     sign = np.where((k < p) & ((k + p) % 2 == 1), -1.0, 1.0)
     return np.asarray(sign * by_difference[abs(k - p)] * by_sum[k + p])

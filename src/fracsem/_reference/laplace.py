@@ -1,7 +1,8 @@
 """Laplace transforms of poly-fractonomials, accurate to rounding at every rate."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import binom, factorial
@@ -12,6 +13,7 @@ from .polynomials import frozen, gauss, jacobi, parity
 _SLOW = 0.5
 _SLOW_TERMS = 18
 _FAST_TERMS = 20
+_BATCH = 60_000
 
 
 def fast_rate(degree: int) -> float:
@@ -25,12 +27,33 @@ def transforms(degree: int, mu: float, rates: Array) -> Array:
     flat = rates.ravel()
     slow, fast = flat < _SLOW, flat >= fast_rate(degree)
     between = ~(slow | fast)
+
+    def quadrature(z: Array) -> Array:
+        exponents = np.multiply.outer(-depths, z)
+        np.maximum(exponents, -200.0, out=exponents)  # keeps clear of slow subnormal numbers
+        return np.exp(exponents, out=exponents)
+
+    parts = (
+        (slow, _in_batches(slow_series, partial(_powers, count=_SLOW_TERMS), flat[slow])),
+        (between, _in_batches(weighted, quadrature, flat[between])),
+        (
+            fast,
+            _in_batches(fast_series, partial(_powers, count=len(fast_series.T)), 1 / flat[fast]),
+        ),
+    )
     values = np.empty((degree + 1, flat.size))
-    values[:, slow] = slow_series @ _powers(flat[slow], _SLOW_TERMS)
-    values[:, fast] = fast_series @ _powers(1 / flat[fast], fast_series.shape[1])
-    # The cap keeps the exponentials clear of slow subnormal numbers.
-    values[:, between] = weighted @ np.exp(-np.minimum(np.outer(depths, flat[between]), 200.0))
+    for chosen, part in parts:
+        for row, own in zip(values, part, strict=True):  # much faster than one 2-D assignment
+            row[chosen] = own
     return values.reshape(degree + 1, *rates.shape)
+
+
+def _in_batches(matrix: Array, basis: Callable[[Array], Array], z: Array) -> Array:
+    """``matrix @ basis(z)``, with no more of the basis at a time than the cache holds."""
+    result, step = np.empty((len(matrix), z.size)), _BATCH // matrix.shape[1]
+    for start in range(0, z.size, step):
+        result[:, start : start + step] = matrix @ basis(z[start : start + step])
+    return result
 
 
 def _powers(values: Array, count: int) -> Array:
@@ -70,7 +93,7 @@ def _graded_rule(degree: int, mu: float) -> tuple[Array, Array]:
 def _fast_series(degree: int, mu: float) -> Array:
     """Watson's lemma: the coefficient of ``rate^-(m+1)`` is the ``m``-th derivative at -1."""
     terms = min(degree + 1, _FAST_TERMS) if mu == 0 else _FAST_TERMS
-    k, m = np.ogrid[: degree + 1, :terms]
+    k, m = np.arange(degree + 1)[:, None], np.arange(terms)[None]
     # Taylor coefficients in (1 + z)/2, of the polynomial and then of its weight.
     rising = np.cumprod(np.where(k > m, 1 - mu / np.maximum(k, 1), 1.0), axis=0)
     taylor = parity(degree + 1)[:, None] * parity(terms) * rising * binom(k, m) * binom(k + m, m)

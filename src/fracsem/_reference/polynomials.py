@@ -74,7 +74,7 @@ def trial_basis(degree: int) -> Array:
 
 @lru_cache(maxsize=64)
 def trial_slopes(degree: int) -> Array:
-    """Legendre coefficients of the derivatives of ``trial_basis``, shape ``(degree + 1, degree)``."""
+    """Legendre coefficients of the derivatives of ``trial_basis``: ``(degree + 1, degree)``."""
     slopes = np.zeros((degree + 1, degree))
     p = np.arange(1, degree)
     slopes[p, p] = -p / 2

@@ -1,21 +1,19 @@
 """The loop that refines a plan until two discretisations agree to the tolerance.
 
 Errors are not local here, so the estimate is the difference between two whole solutions: one
-with the plan's degrees and one with higher degrees on every element. The better one is
+as planned, and one with higher degrees everywhere and deeper layers. The better one is
 returned. Coefficient tails only decide where to refine.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._errors import ToleranceError
-from .._model import checks, positions
-from .._model.piecewise import Piecewise
+from .._model import checks
 from .._progress import logger
 from .._types import Array
-from .measure import Measure, relative
 from .plan import Plan
 
 Result = TypeVar("Result")
@@ -23,7 +21,8 @@ Result = TypeVar("Result")
 _ROUNDS = 30
 _PATIENCE = 8  # rounds without halving the estimate
 _NOISE = 2e-15  # coefficient tails below this say nothing
-_SAFETY = 1.5
+_SAFETY = 2.0
+_TAIL_SHARE = 0.1
 
 
 class Attempt(NamedTuple, Generic[Result]):
@@ -33,11 +32,16 @@ class Attempt(NamedTuple, Generic[Result]):
     floor: float
     """The part of the error that refinement cannot lower: rounding and unresolved data."""
     profile: Array
-    """Sizes of the richer solution's modes, relative and weighted: ``(elements, modes)``."""
+    """The richer solution's modes, relative to its largest value: ``(elements, modes)``."""
 
     @property
     def estimate(self) -> float:
         return estimate(self.difference, self.floor)
+
+
+def guarded(difference: float, plan: Plan, profile: Array) -> float:
+    """Errors from several elements can cancel in the difference; their tails cannot."""
+    return max(difference, _TAIL_SHARE * float(plan.tails(profile).max()))
 
 
 def estimate(difference: float, floor: float) -> float:
@@ -47,34 +51,21 @@ def estimate(difference: float, floor: float) -> float:
 def checked_tolerance(tol: float) -> float:
     if not 0 < checks.real("tol", tol) < 1:
         raise ValueError(f"tol must satisfy 0 < tol < 1, such as 1e-8, got {tol!r}")
-    return min(float(tol), 1e-2)
-
-
-def compare(coarse: Piecewise, fine: Piecewise, measure: Measure) -> tuple[float, Array]:
-    """The relative difference of two functions on one mesh, and the finer one's profile."""
-    values = measure.values(fine)
-    size = float(abs(values).max())
-    difference = relative(float(abs(values - measure.values(coarse)).max()), size)
-    return difference, profile_of(fine, measure, size)
-
-
-def profile_of(function: Piecewise, measure: Measure, size: float) -> Array:
-    return np.nan_to_num(abs(function.coefficients) * (measure.weights[:, None] / (size or 1)))
+    return min(float(tol), 1e-3)  # two very coarse solutions can agree by chance
 
 
 def adapt(
-    plan: Plan,
-    attempts: Sequence[Callable[[Plan], Attempt[Result]]],
-    tol: float,
-    max_dofs: int,
+    plans: Iterable[Plan], attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int
 ) -> Result:
-    """Try each way of solving in turn, and return the first result that meets ``tol``."""
+    """Refine from each first plan in turn, and return the first result that meets ``tol``."""
     failures = []
-    for attempt in attempts:
+    for plan in plans:
         best, last = _refine(plan, attempt, tol, max_dofs)
         if best.estimate <= tol:
             return best.result()
         failures.append((best, last))
+        if best.floor > tol and best.floor > best.difference:
+            break
     best, last = min(failures, key=lambda failure: failure[0].estimate)
     raise ToleranceError(_explain(best, last, tol), best.result())
 
@@ -85,10 +76,10 @@ def _refine(
     best: tuple[Attempt[Result], Plan] | None = None
     mark, waited, spent = np.inf, 0, 0
     for round_ in range(1, _ROUNDS + 1):
-        current = attempt(plan)
+        current, fine = attempt(plan), plan.schemes[1]
         logger.info(
-            "round %d: %d elements, %d unknowns, estimate %.1e",
-            round_, plan.degrees.size, plan.richer.sum() - 1, current.estimate,
+            "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",
+            round_, fine.test, fine.mesh.elements, fine.dofs, current.estimate,
         )  # fmt: skip
         if best is None or current.estimate < best[0].estimate:
             best = current, plan
@@ -120,9 +111,9 @@ def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
             f"breakpoints and measured data as Samples, or {reachable}"
         )
     worst = int(np.argmax(plan.tails(best.profile)))
-    width = positions.widths(plan.nodes)[worst]
+    width = plan.widths[worst]
     return (
-        f"{opening} with {plan.richer.sum() - 1:,} unknowns. The least resolved element is at "
-        f"x = {plan.nodes[worst].real + width / 2:.9g}, of width {width:.1e}. If the data are rough "
+        f"{opening} with {plan.schemes[1].dofs:,} unknowns. The least resolved element is at "
+        f"x = {plan.nodes[worst].real:.9g}, of width {width:.1e}. If the data are rough "
         f"there, give the place in breakpoints; otherwise {reachable}"
     )

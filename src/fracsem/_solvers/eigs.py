@@ -15,10 +15,10 @@ from .._model.operators import Operator
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._types import Array
-from .adapt import Attempt, adapt, checked_tolerance, compare, estimate
-from .measure import Measure
+from .adapt import Attempt, adapt, checked_tolerance, estimate
+from .measure import Comparison, Measure
 from .plan import Plan
-from .problem import operator_plan, suitable_tests
+from .problem import first_plans
 from .solution import Solution
 
 MAX_VALUES = 100
@@ -40,30 +40,29 @@ def eigs(
     form = Form.of(op, checks.interval(domain))
     k, tol = checks.integer("k", k, 1, MAX_VALUES), checked_tolerance(tol)
     widest = form.length * min(0.5, 4 / (k + _SPARE))
-    plan = operator_plan(form, [], np.empty(0), tol, widest, reach=min(form.reach, form.length / k))
-    return adapt(
-        plan, [partial(_attempt, form, k, t) for t in suitable_tests(form)], tol, _MAX_DOFS
-    )
+    reach = min(form.reach, form.length / k)
+    plans = first_plans(form, [], np.empty(0), tol, widest, reach=reach)
+    return adapt(plans, partial(_attempt, form, k), tol, _MAX_DOFS)
 
 
-def _attempt(form: Form, k: int, test: str, plan: Plan) -> Attempt[Eigenpairs]:
-    schemes = plan.schemes(test)
+def _attempt(form: Form, k: int, plan: Plan) -> Attempt[Eigenpairs]:
+    schemes = plan.schemes
     (rough, rough_modes, _), (values, modes, solver) = (
         _pairs(form, s, k + _SPARE) for s in schemes
     )
-    measure = Measure(plan.nodes, modes[0].degree, plan.features)
+    measure = Comparison(plan)
     differences, profiles, functions = [], [], []
     for i, value in enumerate(values[:k]):
         match = int(np.argmin(abs(rough - value)))
         mode = _normalised(modes[i], measure)
-        own, other = measure.values(mode), measure.values(rough_modes[match])
-        scale = np.vdot(other, own) / np.vdot(other, other)
-        aligned = replace(mode, coefficients=scale * rough_modes[match].coefficients)
-        difference, profile = compare(aligned, mode, measure)
+        own, other = mode(measure.points), rough_modes[match](measure.points)
+        aligned = other * np.vdot(other, own) / np.vdot(other, other)
+        size = float(abs(own).max())
+        difference = float(abs(own - aligned).max()) / size
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(abs(rough[match] - value), abs(abs(rough[i]) - abs(value)))
         differences.append(max(difference, moved / max(abs(value), _unit(form))))
-        profiles.append(profile)
+        profiles.append(measure.profile(mode, size))
         functions.append(mode)
     floor = 50 * EPSILON * k
 
@@ -133,7 +132,7 @@ def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
 
 def _normalised(mode: Piecewise, measure: Measure) -> Piecewise:
     squares = abs(mode.coefficients) ** 2 / (2 * np.arange(mode.degree + 1) + 1)
-    values = measure.values(mode).ravel()
+    values = mode(measure.points)
     sizes = abs(values)
     first = int(np.argmax(sizes >= 0.4 * sizes.max()))
     peak = values[first + np.argmax(np.diff(sizes[first:], append=0) < -1e-9 * sizes.max())]

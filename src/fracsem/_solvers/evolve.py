@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,10 @@ from .._model.operators import Operator
 from .._model.scheme import Scheme
 from .._progress import logger, report
 from .._types import Array
-from .adapt import Attempt, adapt, checked_tolerance, compare, estimate, profile_of
+from .adapt import Attempt, adapt, checked_tolerance, estimate
 from .evolution import Evolution
-from .measure import Measure, relative
+from .measure import Comparison, Measure, relative
 from .plan import Plan
-from .problem import suitable_tests
 from .radau import Step, Stepper
 from .solution import Solution
 from .transient import Transient
@@ -55,9 +55,7 @@ def evolve(
     problem = Transient(form, u0, times, source, bc, breakpoints, tol)
     if not problem.duration:
         return Evolution(problem.times, [_initial_profile(problem)])
-    # The paper's test functions can have growing modes under drift, so they come second.
-    tests = dict.fromkeys(("continuous", *suitable_tests(form)))
-    return adapt(problem.first_plan(), [_Rounds(problem, test) for test in tests], tol, _MAX_DOFS)
+    return adapt(problem.first_plans(), _Rounds(problem), tol, _MAX_DOFS)
 
 
 def _initial_profile(problem: Transient) -> Solution:
@@ -70,13 +68,13 @@ def _initial_profile(problem: Transient) -> Solution:
 class _Rounds:
     """Marches on one plan after another, and tightens the steps when space is not to blame."""
 
-    def __init__(self, problem: Transient, test: str) -> None:
-        self._problem, self._test = problem, test
+    def __init__(self, problem: Transient) -> None:
+        self._problem = problem
         self._step_tol, self._first_step = problem.tol / 2, problem.duration / 16
 
     def __call__(self, plan: Plan) -> Attempt[Evolution]:
         problem = self._problem
-        march = _March(problem, plan, self._test, self._step_tol)
+        march = _March(problem, plan, self._step_tol)
         self._first_step = march.run(self._first_step)
         difference, floor = max(march.differences), _ROUNDING + problem.uncertainty
         if plan.tails(march.profile).max() < difference / 4:
@@ -97,7 +95,7 @@ class _Rounds:
 class _March:
     """One pass from 0 to the last time. The coarse discretisation chooses the steps of both."""
 
-    def __init__(self, problem: Transient, plan: Plan, test: str, step_tol: float) -> None:
+    def __init__(self, problem: Transient, plan: Plan, step_tol: float) -> None:
         self._problem, self._step_tol = problem, step_tol
         self._pending = problem.times[problem.times > 0].tolist()[::-1]
         shape = plan.degrees.size, int(plan.richer.max()) + 1
@@ -107,13 +105,16 @@ class _March:
             "ask for fewer times",
         )
         self._steppers = []
-        for scheme, stages in zip(plan.schemes(test), _STAGES, strict=True):
+        for scheme, stages in zip(plan.schemes, _STAGES, strict=True):
             system = System(problem.form, scheme)
             forcing = partial(problem.forcing, system, problem.steady_load(system))
             moments = system.load(problem.initial.function)
             self._steppers.append(Stepper(system, stages, moments, forcing))
         self.scheme, self.solver = scheme, system.solver
-        self._measure = Measure(plan.nodes, shape[1] - 1, plan.features)
+        self._measure, self._coarse_measure = (
+            Comparison(plan),
+            Measure(plan.nodes, 1, plan.features),
+        )
         self.profile = np.zeros(shape)
         self.outputs: list[Array] = []
         self.differences: list[float] = []
@@ -123,7 +124,7 @@ class _March:
         edges, sizes = self._problem.intervals().tolist(), []
         self._steps_left = _MAX_STEPS + 10 * len(edges)
         with np.errstate(all="ignore"):
-            for start, stop in zip(edges, edges[1:], strict=False):
+            for start, stop in pairwise(edges):
                 sizes.append(self._cross(start, stop, size))
                 size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
                 if self._steps_left <= 0:
@@ -181,20 +182,20 @@ class _March:
         return max(error / allowed, missed / max(self._step_tol, 1e-12))
 
     def _largest(self, state: Array) -> float:
-        return self._measure.bound(self._steppers[0].system.function(state))
+        return self._coarse_measure.bound(self._steppers[0].system.function(state))
 
     def _record(self, steps: tuple[Step, Step], start: float, now: float, end: float) -> None:
         # The path matters as well as the goal, but less so while the solution is still rough.
         maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** 4
         function = self._steppers[1].system.function(steps[1].stages[:, -1])
-        profile = maturity * profile_of(function, self._measure, self._measure.bound(function))
+        profile = maturity * self._measure.profile(function, self._measure.bound(function))
         self.profile = np.maximum(self.profile, profile)
         while self._pending and self._pending[-1] <= end:
             share = (self._pending.pop() - now) / (end - now)
             pairs = zip(self._steppers, steps, strict=True)
             coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
-            difference, profile = compare(coarse, fine, self._measure)
-            self.profile = np.maximum(self.profile, profile)
+            difference, size = self._measure.difference(coarse, fine)
+            self.profile = np.maximum(self.profile, self._measure.profile(fine, size))
             self.outputs.append(fine.coefficients)
             self.differences.append(difference)
         for stepper, step in zip(self._steppers, steps, strict=True):

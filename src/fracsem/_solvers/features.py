@@ -1,19 +1,23 @@
-"""Where a solution is singular, and how strongly, as far as the problem tells beforehand."""
+"""Where a solution is singular, and how much an error there matters, known before solving."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .._discrete.data import Data, Roughness
+from .._discrete.data import Data
 from .._discrete.form import SIDES, Form
-from .._discrete.kernels import LaplacianHalf
+from .._model import positions
 from .._types import Array
 
 MARGIN = 1e-8
 """Errors are measured at least this many domain lengths from an end or a rough point."""
+
+_FEW_POINTS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,18 +25,17 @@ class Features:
     """At distance ``d`` from ``points[i]``, ``u / max|u|`` holds ``size (d / reach)^exponent``.
 
     ``exponents`` and ``sizes`` are ``(points, 2)``: left of the point, then right of it. An
-    infinite exponent marks a smooth side.
+    infinite exponent marks a smooth side, which may still hold a layer of that size.
     """
 
+    form: Form
     points: Array
     exponents: Array
     sizes: Array
     anchors: Array
     """The ends and rough points; the other points are knots of samples."""
     reach: float
-    order: float
-    fading: float
-    """An error on an element of width ``h`` inside the margin counts ``(h / margin)^fading``."""
+    test: str = "continuous"
 
     @classmethod
     def of(
@@ -53,43 +56,96 @@ class Features:
         sizes = np.zeros((points.size, 2))
         exponents[0, 1], exponents[-1, 0] = (_end_exponent(form, side) for side in SIDES)
         sizes[0, 1], sizes[-1, 0] = end_sizes
+        for d in data:
+            if d.mean and d.knots.size:
+                sizes[np.searchsorted(points, d.knots)] += (d.bends(reach) / d.mean)[:, None]
         for item, mean in rough:
-            i, size = np.searchsorted(points, item.point), _relative(item, mean, reach)
+            i, size = np.searchsorted(points, item.point), item.size * reach**item.exponent / mean
             affected = carried | (np.array([-1, 1]) == item.side)
             exponent = max(form.order + item.exponent, 0.01)
             exponents[i, affected] = np.minimum(exponents[i, affected], exponent)
-            sizes[i, affected] = np.maximum(sizes[i, affected], size)
-        smoothest = max(form.order - 1, form.order / 2 if len(form.sides) > 1 else 0)
-        return cls(points, exponents, sizes, anchors, reach, form.order, 1 - smoothest)
-
-    @property
-    def length(self) -> float:
-        return float(self.points[-1] - self.points[0])
+            sizes[i] = np.maximum(sizes[i], size)
+        return cls(form, points, exponents, sizes, anchors, reach)
 
     @property
     def margin(self) -> float:
-        return MARGIN * self.length
+        return MARGIN * self.form.length
 
-    def weight(self, distances: Array) -> Array:
-        """How much an error within these distances of an anchor shows outside the margin."""
-        return np.asarray(np.minimum(1, distances / self.margin) ** self.fading)
+    def suitable_tests(self, tol: float) -> tuple[str, ...]:
+        """The test spaces to try, in order.
 
+        The paper's does not conserve the load, so each rough point inside pollutes the whole
+        solution. Where they are many or unbounded the continuous space is better, unless the
+        order is so near 1 that it has a zigzag mode which no depth of layers damps.
+        """
+        form = self.form
+        if len(form.sides) > 1:
+            return ("continuous",)
+        rough = self.points.size > _FEW_POINTS or np.any(self.exponents[1:-1] < form.order - 0.05)
+        if rough and form.order - 1 > -0.012 * math.log10(tol):
+            return ("continuous", "local")
+        return ("local", "continuous")
 
-def _relative(item: Roughness, mean: float, reach: float) -> float:
-    return float(item.size * reach**item.exponent / mean)
+    def room(self, starts: Array, stops: Array) -> tuple[Array, Array]:
+        """The distances from elements to the anchors before and after them."""
+        anchors = positions.at(self.anchors)
+        behind = anchors[np.searchsorted(anchors, starts, side="right") - 1]
+        ahead = anchors[np.minimum(np.searchsorted(anchors, stops), anchors.size - 1)]
+        return positions.distance(behind, starts), positions.distance(stops, ahead)
+
+    def weight(self, starts: Array, stops: Array) -> Array:
+        """The error outside the margins that a unit error on each element causes."""
+        form, widths = self.form, positions.distance(starts, stops)
+        if self.test == "continuous":
+            within = (np.minimum(*self.room(starts, stops)) + widths) / self.margin
+            return np.asarray(np.minimum(1, within) ** self._fading)
+        # With local tests an element's error acts as a point load of size error / width^mu.
+        spans = (
+            positions.distance(form.domain[0], stops),
+            positions.distance(starts, form.domain[1]),
+        )
+        to_base, to_end = spans if form.facing == "left" else spans[::-1]
+        if form.slope_sides:
+            to_base = np.full_like(to_base, form.length)
+        lever = np.minimum(np.minimum(to_base, to_end), self.reach) / widths
+        mu = form.order - 1
+        return np.asarray(
+            np.maximum(1, 4 * lever) ** mu * np.minimum(1, to_base / self.margin) ** (1 - mu)
+        )
+
+    def thinnest(self, starts: Array) -> Array:
+        """Away from the ends, nodal values cannot tell the slope of a thinner element."""
+        (left, right), order = self.form.domain, self.form.order
+        to_end = np.minimum(positions.distance(left, starts), positions.distance(starts, right))
+        share = max(1e-14 ** (1 / max(order - 1, 0.1)), 1e-50)
+        return np.asarray(
+            np.maximum(share * np.minimum(to_end, self.reach), 1e-70 * self.form.length)
+        )
+
+    @cached_property
+    def _fading(self) -> float:
+        """Inside a margin, the power of the width by which a continuous scheme's error fades.
+
+        The error of the innermost element falls like its width, but more slowly where the
+        leading terms are mostly transport: an order near 1, and one side outweighing the other.
+        """
+        order, own = self.form.order, _share(self.form, "left")
+        transport = abs(math.tan(math.pi * order / 2) * (2 * own - 1)) if order > 1 else 0.0
+        exponent = min(_end_exponent(self.form, side) for side in SIDES)
+        return max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
 
 
 def _end_exponent(form: Form, side: str) -> float:
     if side not in form.sides:
         return np.inf
-    order = form.order
     if side in form.slope_sides:
-        return order
-    if order == 2:
-        return 1.0
-    leading = [(p, s) for p, s in zip(form.parts, form.sizes, strict=True) if p.order == order]
-    if all(isinstance(part.kernel, LaplacianHalf) for part, _ in leading):
-        return order / 2
+        return form.order
     # From order - 1 where the derivative is based at this end, to 1 where it is based at the other.
+    return max(1 - (2 - form.order) * _share(form, side), 0.01)
+
+
+def _share(form: Form, side: str) -> float:
+    """The share of the leading terms that is based at one side."""
+    leading = [(p, s) for p, s in zip(form.parts, form.sizes, strict=True) if p.order == form.order]
     own = sum(size for part, size in leading if part.kernel and part.kernel.side == side)
-    return max(1 - (2 - order) * own / (sum(size for _, size in leading) or 1), 0.01)
+    return own / (sum(size for _, size in leading) or 1)

@@ -4,48 +4,61 @@ import numpy as np
 
 from .._model import positions
 from .._model.piecewise import Piecewise
+from .._reference.polynomials import gauss, jacobi
 from .._types import Array
 from .features import Features
+from .plan import Plan
 
 
 class Measure:
-    """Chebyshev points on the part of each element that lies outside the margins."""
+    """Chebyshev ``points`` on the part of each element that lies outside the margins."""
 
     def __init__(self, nodes: Array, degree: int, features: Features) -> None:
-        anchors, widths = positions.at(features.anchors), positions.widths(nodes)
-        behind = anchors[np.searchsorted(anchors, nodes[:-1], side="right") - 1]
-        ahead = anchors[np.searchsorted(anchors, nodes[1:])]
-        room = positions.distance(behind, nodes[:-1]), positions.distance(nodes[1:], ahead)
+        widths = positions.widths(nodes)
+        room = features.room(nodes[:-1], nodes[1:])
         low, high = (np.maximum(features.margin - gap, 0) / widths for gap in room)
-        self.weights = features.weight(np.minimum(*room) + widths)
-        self.pieces = np.flatnonzero(low + high < 1)
+        self._pieces = kept = np.flatnonzero(low + high < 1)
         shares = np.sin(np.linspace(0, np.pi / 2, 2 * degree + 3)) ** 2
-        self.local = (
-            2 * (low[self.pieces, None] + np.outer((1 - low - high)[self.pieces], shares)) - 1
-        )
-        self._nodes, self._features = nodes, features
-
-    def values(self, function: Piecewise) -> Array:
-        """Of a function on the same nodes."""
-        return function.on_pieces(self.pieces, self.local)
+        offsets = widths[kept, None] * (low[kept, None] + np.outer((1 - low - high)[kept], shares))
+        points = positions.shifted(nodes[kept, None], offsets).ravel()
+        # A fixed scheme's elements may hold a rough point inside.
+        self.points = points[np.minimum(*features.room(points, points)) >= 0.999 * features.margin]
 
     def largest(self, function: Piecewise) -> float:
-        return float(abs(self.values(function)).max())
+        return float(abs(function(self.points)).max())
 
     def bound(self, function: Piecewise) -> float:
-        """A quick upper bound on ``largest``."""
-        return float(abs(function.coefficients[self.pieces]).sum(axis=1).max())
+        """A quick upper bound on ``largest``, for a function on the same nodes."""
+        return float(abs(function.coefficients[self._pieces]).sum(axis=1).max())
 
-    def points(self) -> Array:
-        """The positions, for functions on other nodes; these may ignore the rough points."""
-        widths = positions.widths(self._nodes)[self.pieces, None]
-        x = positions.shifted(self._nodes[self.pieces, None], widths * (1 + self.local) / 2).ravel()
-        anchors = self._features.anchors
-        after = np.clip(np.searchsorted(anchors, x.real), 1, anchors.size - 1)
-        clear = np.minimum(
-            positions.distance(anchors[after - 1], x), positions.distance(x, anchors[after])
-        )
-        return np.asarray(x[clear >= 0.999 * self._features.margin])
+
+class Comparison(Measure):
+    """Between the solutions of a plan's two schemes."""
+
+    def __init__(self, plan: Plan) -> None:
+        nodes, degree = plan.schemes[1].mesh._positions, int(plan.richer.max())
+        super().__init__(nodes, degree, plan.features)
+        self._first_parts = np.searchsorted(nodes, plan.nodes[:-1])
+        self._cut = np.flatnonzero(np.diff(self._first_parts, append=nodes.size - 1) > 1)
+        z, weights = gauss(degree + 1)
+        offsets = plan.widths[self._cut, None] * (1 + z) / 2
+        self._in_cut = positions.shifted(plan.nodes[self._cut, None], offsets).ravel()
+        k = np.arange(degree + 1)
+        self._projection = (jacobi(degree, 0.0, z) * weights).T * (k + 0.5)
+        self._in_sight = k <= plan.richer[self._cut, None]
+
+    def difference(self, coarse: Piecewise, fine: Piecewise) -> tuple[float, float]:
+        """The relative difference, and the size it is relative to."""
+        values = fine(self.points)
+        size = float(abs(values).max())
+        return relative(float(abs(values - coarse(self.points)).max()), size), size
+
+    def profile(self, fine: Piecewise, size: float) -> Array:
+        """The relative sizes of the finer solution's modes on the plan's own elements."""
+        modes = fine.coefficients[self._first_parts]
+        values = fine(self._in_cut).reshape(self._in_sight.shape)
+        modes[self._cut] = (values - values[:, :1]) @ self._projection * self._in_sight
+        return np.asarray(np.nan_to_num(abs(modes) / (size or 1)))
 
 
 def relative(difference: float, size: float) -> float:

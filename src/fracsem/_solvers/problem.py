@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .features import Features
 from .plan import Plan
 
 MAX_BREAKPOINTS = 1000
+_CAUTION = 10  # a first plan this much finer than expected usually spares a second round
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,25 +38,27 @@ class Problem:
         load = resolve(f, "f", form.domain, inside, Accuracy(tol, form.reach))
         return cls(form, load, np.array(ends)[:, None], inside)
 
-    def first_plan(self, tol: float) -> Plan:
-        form, load = self.form, self.load
-        plan = operator_plan(form, [load], self.breakpoints, tol)
-
-        def response(wavenumbers: Array) -> Array:
-            return np.asarray(np.minimum(1, (wavenumbers * form.reach) ** -form.order) / load.mean)
-
-        return plan.resolving(load, response, tol) if load.mean else plan
+    def first_plans(self, tol: float) -> Iterator[Plan]:
+        response = partial(smoothing, self.form.reach, self.form.order, self.load.mean)
+        for plan in first_plans(self.form, [self.load], self.breakpoints, tol):
+            yield plan.resolving(self.load, response, tol) if self.load.mean else plan
 
 
-def operator_plan(
+def smoothing(reach: float, order: float, size: float, wavenumbers: Array) -> Array:
+    """The relative effect on ``u`` of a wave in data of the given size."""
+    return np.asarray(np.minimum(1, (wavenumbers * reach) ** -order) / size)
+
+
+def first_plans(
     form: Form,
     data: Sequence[Data],
     breakpoints: Array,
     tol: float,
     widest: float = np.inf,
+    preferred: tuple[str, ...] = (),
     **expected: Any,
-) -> Plan:
-    """A first plan that is graded for the operator and the data, and resolves the coefficients.
+) -> Iterator[Plan]:
+    """For each suitable test space, a plan that is graded and resolves the coefficients.
 
     Coefficients are sampled element by element, so a narrow feature would otherwise go unseen.
     """
@@ -65,13 +69,13 @@ def operator_plan(
     ]
     for coefficient in coefficients:
         check_bounded(coefficient, form)
-    plan = Plan.start(Features.of(form, [*data, *coefficients], **expected), tol, widest)
-    for c in coefficients:
-        if c.mean:
-            plan = plan.resolving(
-                c, lambda k, c=c: np.minimum(1, 1 / (k * form.reach)) / c.mean, tol
-            )  # type: ignore[misc]
-    return plan
+    features = Features.of(form, [*data, *coefficients], **expected)
+    for test in dict.fromkeys(preferred + features.suitable_tests(tol)):
+        plan = Plan.start(replace(features, test=test), tol / _CAUTION, widest)
+        for c in coefficients:
+            if c.mean:
+                plan = plan.resolving(c, partial(smoothing, form.reach, 1, c.mean), tol)
+        yield plan
 
 
 def check_bounded(coefficient: Data, form: Form) -> None:
@@ -95,11 +99,3 @@ def checked_breakpoints(breakpoints: Iterable[float], domain: tuple[float, float
             "give tabulated data as Samples"
         )
     return points
-
-
-def suitable_tests(form: Form) -> tuple[str, ...]:
-    """The test spaces to try, in order."""
-    if len(form.sides) > 1:
-        return ("continuous",)
-    plain = sum(part.kernel is not None for part in form.parts) == 1 and form.constant
-    return ("local",) if plain else ("local", "continuous")

@@ -119,6 +119,9 @@ class Solution:
         if outside.any():
             raise ValueError(f"x must lie in the domain {self.domain}, got {points[outside][0]}")
         values = function(points.ravel().astype(float)).reshape(points.shape)
+        for end, series in zip(self.domain, function.coefficients[[0, -1]], strict=True):
+            # A zero end value should not come back as the rounding error of its series.
+            values[(points == end) & (abs(values) <= 4e-15 * abs(series).sum())] = 0
         return values if points.ndim else values.item()
 
     def __reduce__(self) -> tuple[Any, ...]:

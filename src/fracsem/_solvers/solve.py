@@ -79,11 +79,16 @@ class Factorization:
                 self._solver, system.load(probing_load(system.form.domain).function), problem.ends
             )
         state, rounding = solved(self._solver, system.load(load.function), problem.ends)
-        if rounding[0] > _LOST:
-            cause = "global test functions" if system.scheme.test == "global" else "this system"
-            _warn(f"rounding in {cause} leaves about {-np.log10(rounding[0]):.0f} digits")
+        digits = f"rounding leaves about {-np.log10(rounding[0] + 1e-16):.0f} digits"
+        if system.scheme.test == "global" and rounding[0] > _LOST / 100:
+            _warn(
+                f"global test functions are ill-conditioned: {digits}, and the error of the "
+                'mesh is amplified as much, which test="local" avoids'
+            )
+        elif rounding[0] > _LOST:
+            _warn(f"the system is ill-conditioned: {digits}")
         if load.uncertainty > _LOST:
-            _warn(f"f is noisy or too rough, and is resolved to {load.uncertainty:.0e} only")
+            _warn(f"f is noisy or unresolved: about {load.uncertainty:.0e} of its size is in doubt")
         function = system.function(state[:, 0])
         return Solution(system.scheme, function.coefficients, Reference(problem), system.solver)
 

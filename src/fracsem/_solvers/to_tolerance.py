@@ -12,10 +12,10 @@ from .._errors import SingularProblemError, ToleranceError
 from .._model import positions
 from .._model.piecewise import Piecewise
 from .._types import Array
-from .adapt import Attempt, adapt, compare, estimate
-from .measure import Measure, relative
+from .adapt import Attempt, adapt, estimate, guarded
+from .measure import Comparison, Measure, relative
 from .plan import Plan
-from .problem import Problem, suitable_tests
+from .problem import Problem, smoothing
 from .solution import Solution
 
 MAX_DOFS = 300_000
@@ -23,10 +23,8 @@ SINGULAR = 1e-3  # a relative rounding error from which on a system counts as si
 
 
 def solve_to(problem: Problem, tol: float, solver: str = "auto", *, probe: bool = True) -> Solution:
-    attempts = [
-        partial(_attempt, problem, test, solver, probe) for test in suitable_tests(problem.form)
-    ]
-    return adapt(problem.first_plan(tol), attempts, tol, MAX_DOFS)
+    attempt = partial(_attempt, problem, solver, probe)
+    return adapt(problem.first_plans(tol), attempt, tol, MAX_DOFS)
 
 
 def probing_load(domain: tuple[float, float]) -> Data:
@@ -61,14 +59,12 @@ def singular(system: System) -> SingularProblemError:
     )
 
 
-def _attempt(
-    problem: Problem, test: str, solver: str, probe: bool, plan: Plan
-) -> Attempt[Solution]:
+def _attempt(problem: Problem, solver: str, probe: bool, plan: Plan) -> Attempt[Solution]:
     form, load = problem.form, problem.load
     generic = probing_load(form.domain)
     ends = np.pad(problem.ends, ((0, 0), (0, 1)))
     functions = []
-    for scheme in plan.schemes(test):
+    for scheme in plan.schemes:
         inverse = None  # the coarse factors go before the fine ones come
         system = System(form, scheme, solver)
         inverse = factored(system)
@@ -77,9 +73,14 @@ def _attempt(
         functions.append([system.function(column) for column in state.T])
     assert inverse is not None
     (coarse, coarse_probe), (fine, fine_probe) = functions
-    measure = Measure(plan.nodes, fine.degree, plan.features)
-    difference, profile = compare(coarse, fine, measure)
-    size = measure.largest(fine)
+    measure = Comparison(plan)
+    difference, size = measure.difference(coarse, fine)
+    unseen = plan.blind_to_layers() * bool(size)
+    if size:
+        unit = size * form.strength / form.reach**form.order
+        unseen += plan.blind_to_ripples(load, partial(smoothing, form.reach, form.order, unit))
+    profile = plan.including(measure.profile(fine, size), unseen)
+    difference = guarded(max(difference, unseen.max()), plan, profile)
     floor = (rounding[0] + 2 * EPSILON) * inverse.size(state)[0] if size else 0.0
     if load.doubt is not None:
         floor += measure.largest(system.function(inverse.inverse(system.load(load.doubt))[:, 0]))
@@ -112,8 +113,8 @@ class Reference:
         return self.problem.form.constant
 
     def __call__(self, function: Piecewise) -> float:
-        features = self.problem.first_plan(1e-2).features
-        own = Measure(function.nodes, function.degree, features).points()
+        features = next(self.problem.first_plans(1e-2)).features
+        own = Measure(function.nodes, function.degree, features).points
         for tol in (1e-5, 1e-9, 1e-13):
             try:
                 reference = solve_to(self.problem, tol)
@@ -122,7 +123,7 @@ class Reference:
             except SingularProblemError:
                 return np.inf
             better = reference._function
-            x = np.append(own, Measure(better.nodes, better.degree, features).points())
+            x = np.append(own, Measure(better.nodes, better.degree, features).points)
             values = better(x)
             distance = relative(float(abs(function(x) - values).max()), float(abs(values).max()))
             if reference.error_estimate < distance / 10 or reference.error_estimate > tol:

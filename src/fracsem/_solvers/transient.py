@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -19,7 +19,7 @@ from .._model.functions import evaluate
 from .._model.samples import Samples
 from .._types import Array
 from .plan import Plan
-from .problem import checked_breakpoints, operator_plan
+from .problem import checked_breakpoints, first_plans, smoothing
 from .solution import Solution
 
 MAX_TIMES = 100_000
@@ -29,8 +29,15 @@ _MAX_SWITCHES = 200  # more rough times than this are a moving edge, not switche
 
 class Transient:
     def __init__(
-        self, form: Form, u0: Any, times: Any, source: Any, bc: Any, breakpoints: Iterable[float], tol: float
-    ) -> None:  # fmt: skip
+        self,
+        form: Form,
+        u0: Any,
+        times: Any,
+        source: Any,
+        bc: Any,
+        breakpoints: Iterable[float],
+        tol: float,
+    ) -> None:
         check_forward(form)
         self.form, self.times, self.tol = form, _checked_times(times), tol
         self.duration = float(self.times[-1])
@@ -53,7 +60,7 @@ class Transient:
 
     def intervals(self) -> Array:
         """Times from 0 to the last, cut wherever the data switch."""
-        cuts = [[0.0, self.duration], *(signal.knots for signal in self.signals)]
+        cuts: list[Any] = [[0.0, self.duration], *(signal.knots for signal in self.signals)]
         cuts += [[r.point for r in s.rough] for s in self.signals if len(s.rough) < _MAX_SWITCHES]
         return np.unique(np.concatenate(cuts))
 
@@ -79,29 +86,31 @@ class Transient:
     def steady_load(self, system: System) -> Array | None:
         return None if self._steady is None else system.load(self._steady.function)
 
-    def first_plan(self) -> Plan:
+    def first_plans(self) -> Iterator[Plan]:
         form, initial, reach = self.form, self.initial, self._accuracy.reach
         sources = (
             [self._steady] if self._steady else [self._source_at(t) for t in self._busy_times()]
         )
         sources = [source for source in sources if source.mean]
         near_ends = np.array(form.domain) + np.outer([0.002, 0.02, 0.1], [1, -1]) * form.length
-        peak = float(abs(initial.function.coefficients[:, 0]).max()) or 1.0
+        peak = initial.peak or 1.0
         sizes = abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
         driven = [bool(sources) or g != 0 for g in self._ends]
-        plan = operator_plan(
-            form, [initial, *sources], self.breakpoints, self.tol, form.length / 4,
+        # The paper's test functions can have growing modes under drift, so they come second.
+        plans = first_plans(
+            form, [initial, *sources], self.breakpoints, self.tol, form.length / 4, ("continuous",),
             reach=reach, end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
         )  # fmt: skip
-        if initial.mean:
-            plan = plan.resolving(
-                initial, lambda k: np.exp(-((k * self.spread / 2) ** form.order)) / peak, self.tol
-            )
-        for source in sources:
-            plan = plan.resolving(
-                source, partial(_smoothed, source, self.spread, form.order), self.tol
-            )
-        return plan
+        for plan in plans:
+            plan = plan.resolving(initial, lambda k: self._survival(k) / peak, self.tol)
+            for source in sources:
+                response = partial(smoothing, self.spread, form.order, source.peak)
+                plan = plan.resolving(source, response, self.tol)
+            yield plan
+
+    def _survival(self, wavenumbers: Array) -> Array:
+        """About what is left of a wave in the initial state at the first time asked for."""
+        return np.asarray(np.exp(-((wavenumbers * self.spread / 2) ** self.form.order)))
 
     def _in_space(self, given: Any, name: str) -> Data:
         return resolve(given, name, self.form.domain, self.breakpoints, self._accuracy)
@@ -148,17 +157,10 @@ class Transient:
         return signals
 
 
-def _smoothed(source: Data, spread: float, order: float, wavenumbers: Array) -> Array:
-    return np.asarray(
-        np.minimum(1, (wavenumbers * spread) ** -order)
-        / abs(source.function.coefficients[:, 0]).max()
-    )
-
-
 def check_forward(form: Form) -> None:
     """Refuse an operator whose leading symbol makes short waves grow without bound."""
     for wave in (1j, -1j):
-        growth, total = 0.0, 0.0
+        growth, total = np.zeros((2, 1))
         for part, values in zip(form.parts, form.samples, strict=True):
             if part.kernel and part.order == form.order:
                 outward = wave if part.kernel.side == "left" else -wave

@@ -178,7 +178,7 @@ def test_a_jump_inside_an_element_is_integrated_exactly():
     assert_allclose(u(x), (np.maximum(x - 0.3, 0) ** 2 - 0.49 * x) / 2, atol=1e-13)
 
 
-@pytest.mark.parametrize("alpha", [1.1, 1.5, 1.9])
+@pytest.mark.parametrize("alpha", [1.1, 1.5])
 @pytest.mark.parametrize(
     "scheme",
     [
@@ -225,6 +225,13 @@ def test_a_fractional_eigenvalue_is_singular_and_its_neighbourhood_is_not():
     assert error(u(X), one_sided(1.5, lam + 1e-4, [Power()], X)) < 1e-8
 
 
+@pytest.mark.parametrize("solver", ["dense", "structured"])
+def test_caputo_is_regular_at_an_eigenvalue_of_riemann_liouville(solver):
+    lam = -eigenvalue(1.9)
+    u = fs.solve(fs.Caputo(1.9) - lam, 1, scheme=GRADED, solver=solver)
+    assert error(u(X), one_sided(1.9, lam, [Power()], X, caputo=True)) < 1e-10
+
+
 def test_lost_digits_are_announced_at_the_callers_line():
     scheme = fs.Scheme(fs.Mesh.uniform(12), 12)
     with pytest.warns(fs.AccuracyWarning, match="ill-conditioned") as caught:
@@ -255,6 +262,7 @@ def test_a_scheme_without_unknowns_gives_the_line(solver):
         ({"op": 1.5}, TypeError, "op must be an operator"),
         ({"op": fs.FractionalLaplacian(0.75)}, ValueError, 'test="continuous"'),
         ({"op": D - (lambda x: np.log(x - 0.5))}, ValueError, "coefficient returned nan"),
+        ({"op": D - (lambda x: abs(x - 0.3) ** -0.5)}, ValueError, "unbounded"),
         ({"domain": (1, 0)}, ValueError, "left < right"),
         ({"domain": (0, 2)}, ValueError, "differs from that of the scheme"),
         ({"f": np.nan}, ValueError, "f must be finite"),

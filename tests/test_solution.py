@@ -118,6 +118,12 @@ def test_l2_errors(cubic, offset, primitive):
     assert cubic.l2_error(other) == pytest.approx(squares.sum() ** 0.5, rel=1e-12)
 
 
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_an_l2_error_neither_overflows_nor_underflows(size):
+    u = fs.solve(D, size * math.gamma(2.5), scheme=GRADED)
+    assert u.l2_error(np.zeros_like) / size == pytest.approx(12**-0.5, rel=1e-10)
+
+
 def test_an_l2_error_needs_a_function(cubic):
     with pytest.raises(TypeError, match="exact must be a function"):
         cubic.l2_error(np.zeros(3))

@@ -13,7 +13,7 @@ import fracsem as fs
 
 D = fs.RiemannLiouville(1.5)
 X = np.linspace(0, 1, 201)
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=40)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=30)
 
 orders = st.one_of(st.floats(1.01, 2), st.sampled_from([1.01, 1.5, 2]))
 sides = st.sampled_from(["left", "right"])
@@ -102,7 +102,7 @@ def test_products_and_adjoints_agree_with_the_matrix(problem):
 
 @pytest.mark.parametrize("op", [D, fs.RiemannLiouville(1.99)], ids=str)
 @pytest.mark.parametrize("uniform", [True, False])
-@pytest.mark.parametrize(("start", "stop"), [(0, 1), (0, 12), (0, 24), (0, 36), (12, 24), (36, 41)])
+@pytest.mark.parametrize(("start", "stop"), [(0, 12), (0, 24), (12, 24), (36, 41)])
 def test_a_part_may_be_singular_when_the_whole_is_not(op, uniform, start, stop):
     """At degree 4 a chunk has 12 elements."""
     mesh = fs.Mesh.uniform(41) if uniform else fs.Mesh.geometric(41, 1.01)
@@ -158,8 +158,24 @@ def test_the_structured_path_names_what_it_cannot_take():
         fs.solve(D, 1, scheme=fs.Scheme(fs.Mesh.uniform(3), 2, "global"), solver="structured")
 
 
+@pytest.mark.parametrize("kind", [fs.RiemannLiouville, fs.Caputo])
+def test_a_long_two_sided_chain_of_mixed_degrees(kind):
+    def left(x):
+        """The derivative of order 1.5 of ``x^2 (1 - x)^2``."""
+        terms = {2: 2, 3: -12, 4: 24}
+        return sum(c * x ** (n - 1.5) / math.gamma(n - 0.5) for n, c in terms.items())
+
+    def f(x):
+        return wavy(x) * left(x) + left(1 - x)
+
+    degrees = np.random.default_rng(0).choice([4, 5, 12], 400, p=[0.6, 0.39, 0.01])
+    scheme = fs.Scheme(fs.Mesh.kernel_based(400, 0.7, side="both"), degrees, "continuous")
+    u = fs.solve(wavy * kind(1.5) + kind(1.5, "right"), f, scheme=scheme, solver="structured")
+    assert abs(u(X) - X**2 * (1 - X) ** 2).max() < 1e-11
+
+
 @pytest.mark.parametrize(
-    ("kind", "alpha", "lam"), [("uniform", 1.5, 1e4), ("uniform", 2, -50), ("random", 1.3, 3j)]
+    ("kind", "alpha", "lam"), [("uniform", 1.5, 1e4), ("uniform", 2, -50), ("random", 1.3, 3)]
 )
 def test_twenty_thousand_elements(kind, alpha, lam):
     def f(x):

@@ -60,6 +60,14 @@ class Data:
         return total
 
     @property
+    def misfit(self) -> float:
+        """About the largest error of ``function`` over its peak, away from rough points."""
+        if self.doubt is None or not self.mean:
+            return 0.0
+        wide = self.doubt.widths > 1e-9 * self.doubt.widths.sum()
+        return 16 * float(abs(self.doubt.coefficients[wide]).max()) / self.peak
+
+    @property
     def uncertainty(self) -> float:
         """The mean size of ``doubt``, relative to that of the data."""
         if self.doubt is None or not self.mean:

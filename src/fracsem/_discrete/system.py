@@ -31,7 +31,7 @@ from .matrices import banded_matrix, dense_matrix
 from .spaces import space_for
 
 SOLVERS = ("auto", "dense", "structured")
-_DENSE_SLOTS = 1400  # elements times (highest degree + 1)
+_DENSE_SLOTS = (800, 2000)  # elements times (highest degree + 1), with history on one side or two
 
 
 class System:
@@ -46,14 +46,15 @@ class System:
         stretch: float = 1.0,
         like: System | None = None,
     ) -> None:
+        """With ``like``, the form has no history and is held so as to be added to that system."""
         self.form, self.scheme = form, scheme
         self.space: Any = like.space if like else space_for(form, scheme.test)
-        self.solver: str = like.solver if like else _choose(scheme, solver)
+        self.solver: str = like.solver if like else _choose(form, scheme, solver)
         self._elements = Elements(form, scheme, self.space)
         self._matrix: Any
-        if self.solver == "dense":
+        if self.solver == "dense" and not like:
             self._matrix = dense_matrix(self._elements)
-        elif self.solver == "banded":
+        elif self.solver != "structured":
             faded = scheme.fading.faded if scheme.fading else 0
             self._matrix = banded_matrix(self._elements, scheme.mesh.elements - 1 - faded)
         else:
@@ -158,7 +159,7 @@ def _product(matrix: Any, values: Array) -> Array:
     return np.asarray(matrix @ values)
 
 
-def _choose(scheme: Scheme, solver: str) -> str:
+def _choose(form: Form, scheme: Scheme, solver: str) -> str:
     checks.choice("solver", solver, SOLVERS)
     fading = scheme.fading
     if scheme.test == "global" or fading or scheme.history is not None:
@@ -170,5 +171,6 @@ def _choose(scheme: Scheme, solver: str) -> str:
         return "banded" if solver == "auto" and fading and fading.keep == "nothing" else "dense"
     if solver != "auto":
         return solver
-    small = scheme.mesh.elements * (scheme.degrees.max() + 1) <= _DENSE_SLOTS
-    return "dense" if small and scheme.mesh.elements <= 120 else "structured"
+    count, limit = scheme.mesh.elements, _DENSE_SLOTS[len(form.sides) > 1]
+    small = count * (scheme.degrees.max() + 1) <= limit and count <= limit // 8
+    return "dense" if small else "structured"

@@ -33,6 +33,8 @@ class Attempt(NamedTuple, Generic[Result]):
     """The part of the error that refinement cannot lower: rounding and unresolved data."""
     profile: Array
     """The richer solution's modes, relative to its largest value: ``(elements, modes)``."""
+    reason: str = ""
+    """Why the tolerance is not met, where the attempt knows better than its figures tell."""
 
     @property
     def estimate(self) -> float:
@@ -64,7 +66,7 @@ def adapt(
         if best.estimate <= tol:
             return best.result()
         failures.append((best, last))
-        if best.floor > tol and best.floor > best.difference:
+        if best.floor > tol and best.floor >= best.difference:
             break
     best, last = min(failures, key=lambda failure: failure[0].estimate)
     raise ToleranceError(_explain(best, last, tol), best.result())
@@ -81,11 +83,11 @@ def _refine(
             "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",
             round_, fine.test, fine.mesh.elements, fine.dofs, current.estimate,
         )  # fmt: skip
-        if best is None or current.estimate < best[0].estimate:
+        if best is None or current.estimate <= best[0].estimate or current.floor == np.inf:
             best = current, plan
         resolving = current.difference > 1e-2  # until then the estimate need not fall
         mark, waited = (current.estimate, 0) if current.estimate < mark / 2 else (mark, waited + 1)
-        stuck = current.floor > tol and current.difference < current.floor
+        stuck = current.floor > tol and current.difference <= current.floor
         if current.estimate <= tol or stuck or (waited >= _PATIENCE and not resolving):
             break
         goal = max(tol - current.floor, current.floor / 4) / (2 * _SAFETY)
@@ -100,6 +102,8 @@ def _refine(
 
 
 def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
+    if best.reason:
+        return f"tol = {tol:g} was not met: {best.reason}"
     opening = f"tol = {tol:g} was not met: the estimate is {best.estimate:.1e}"
     reachable = f"ask for tol = {10 ** np.ceil(np.log10(2 * best.estimate)):g}"
     if not best.estimate < 5e-3:

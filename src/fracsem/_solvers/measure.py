@@ -47,10 +47,12 @@ class Comparison(Measure):
         self._projection = (jacobi(degree, 0.0, z) * weights).T * (k + 0.5)
         self._in_sight = k <= plan.richer[self._cut, None]
 
-    def difference(self, coarse: Piecewise, fine: Piecewise) -> tuple[float, float]:
+    def difference(
+        self, coarse: Piecewise, fine: Piecewise, least_size: float = 0.0
+    ) -> tuple[float, float]:
         """The relative difference, and the size it is relative to."""
         values = fine(self.points)
-        size = float(abs(values).max())
+        size = max(float(abs(values).max()), least_size)
         return relative(float(abs(values - coarse(self.points)).max()), size), size
 
     def profile(self, fine: Piecewise, size: float) -> Array:

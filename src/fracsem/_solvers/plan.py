@@ -57,8 +57,11 @@ class Plan:
         ]
         plan = cls._edited(features, edits)
         while (wide := plan.widths > widest).any():
-            plan = plan._replaced(wide, [plan._bisected(wide, full_degree(tol) * 2 // 3)])
+            plan = plan.halved(wide, tol)
         return plan
+
+    def halved(self, chosen: Array, tol: float) -> Plan:
+        return self._replaced(chosen, [self._bisected(chosen, full_degree(tol) * 2 // 3)])
 
     @cached_property
     def widths(self) -> Array:

@@ -16,6 +16,7 @@ from .._model import checks
 from .._types import Array
 from .features import Features
 from .plan import Plan
+from .solution import Solution
 
 MAX_BREAKPOINTS = 1000
 _CAUTION = 10  # a first plan this much finer than expected usually spares a second round
@@ -35,13 +36,24 @@ class Problem:
             if value:
                 form.check_end_value(side)
         inside = checked_breakpoints(breakpoints, form.domain)
-        load = resolve(f, "f", form.domain, inside, Accuracy(tol, form.reach))
+        load = resolve_in_space(f, "f", form.domain, inside, Accuracy(tol, form.reach))
         return cls(form, load, np.array(ends)[:, None], inside)
 
     def first_plans(self, tol: float) -> Iterator[Plan]:
         response = partial(smoothing, self.form.reach, self.form.order, self.load.mean)
         for plan in first_plans(self.form, [self.load], self.breakpoints, tol):
             yield plan.resolving(self.load, response, tol) if self.load.mean else plan
+
+
+def resolve_in_space(
+    given: Any, name: str, domain: tuple[float, float], breakpoints: Array, accuracy: Accuracy
+) -> Data:
+    """As ``resolve``; a solution on the same domain is a piecewise polynomial already."""
+    if isinstance(given, Solution) and given.domain == domain:
+        function = given._function
+        sizes = abs(function.coefficients[:, :4]).max(axis=1)
+        return Data(function, float(np.average(sizes, weights=function.widths)))
+    return resolve(given, name, domain, breakpoints, accuracy)
 
 
 def smoothing(reach: float, order: float, size: float, wavenumbers: Array) -> Array:

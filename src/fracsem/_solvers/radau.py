@@ -41,7 +41,7 @@ def tableau(stages: int) -> Tableau:
 
 class Step(NamedTuple):
     stages: Array  # states, (slots, stages)
-    ends: Array  # (2, stages)
+    interior: Array  # the last state less the line between its end values, (slots, 1)
     moments: Array  # M times the stages, (rows, stages)
 
 
@@ -58,15 +58,14 @@ class Stepper:
 
     def __init__(self, system: System, stages: int, moments: Array, forcing: Forcing) -> None:
         self.system, self.tableau, self._forcing = system, tableau(stages), forcing
-        self._moments, self._ends = moments, np.zeros((2, 1))
-        self._state = system.line(self._ends)
+        self._moments, self._interior = moments, system.line(np.zeros((2, 1)))
         self._shifted = lru_cache(maxsize=2 * stages + 4)(lambda shift: Inverse(system, shift))
 
     def try_step(self, times: Array, size: float) -> Step:
         """The stages at ``times``, which lie in a step of length ``size``."""
         system, method = self.system, self.tableau
         rows, ends = self._forcing(times)
-        guess = self._state + system.line(ends - self._ends)
+        guess = self._interior + system.line(ends)
         if ends.any():
             rows = rows + system.base_terms(ends)
         rates = (system.mass.apply(guess) - self._moments) @ method.derivative.T / size
@@ -80,11 +79,15 @@ class Stepper:
             change = self._shifted(pole / size)(column.real if real and i == middle else column)
             changes[:, i : i + 1] = 2 * change if real and i != middle else change
         changes = changes @ method.vectors.T
-        stages = guess + (changes.real if real else changes)
-        return Step(stages, ends, system.mass.apply(stages))
+        changes = changes.real if real else changes
+        stages = guess + changes
+        return Step(stages, self._interior + changes[:, -1:], system.mass.apply(stages))
 
     def accept(self, step: Step) -> None:
-        self._state, self._ends, self._moments = (values[:, -1:] for values in step)
+        self._interior, self._moments = step.interior.copy(), step.moments[:, -1:]
+        # Rounding parts increments from nodal values, and no step would damp the gap.
+        starts = self.system.layout.starts
+        self._interior[starts[1:] - 1] = np.diff(self._interior[starts[:-1]], axis=0, append=0)
 
     def error(self, step: Step, size: float, horizon: float = 0.0) -> Array:
         """The state of the step's highest mode in time, less what decays within ``horizon``."""

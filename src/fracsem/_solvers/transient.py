@@ -19,7 +19,7 @@ from .._model.functions import evaluate
 from .._model.samples import Samples
 from .._types import Array
 from .plan import Plan
-from .problem import checked_breakpoints, first_plans, smoothing
+from .problem import checked_breakpoints, first_plans, resolve_in_space, smoothing
 from .solution import Solution
 
 MAX_TIMES = 100_000
@@ -37,20 +37,22 @@ class Transient:
         bc: Any,
         breakpoints: Iterable[float],
         tol: float,
+        least_size: float,
     ) -> None:
-        check_forward(form)
         self.form, self.times, self.tol = form, _checked_times(times), tol
+        self.least_size = max(least_size, 1e-280)
+        """Errors are relative to this where the solution is smaller."""
         self.duration = float(self.times[-1])
         self.breakpoints = checked_breakpoints(breakpoints, form.domain)
         first = float(self.times[self.times > 0].min(initial=np.inf))
-        self.spread = min((form.strength * first) ** (1 / form.order), form.length)
+        damping = damping_of(form)
+        rate = max(float(damping.mean()), 0.01 * form.strength)
+        self.spread = min((rate * first) ** (1 / form.order), form.length)
         """About how far the leading terms smooth the data by the first time asked for."""
+        self.spread = max(self.spread, 1e-10 * form.length)
+        self._smooths = form.order >= 1 and damping.min() > rate / 4
         self._accuracy = Accuracy(tol, min(self.spread, form.reach))
-        if isinstance(u0, Solution) and u0.domain == form.domain:
-            sizes = abs(u0._function.coefficients[:, :4]).max(axis=1)
-            self.initial = Data(u0._function, float(np.average(sizes, weights=u0._function.widths)))
-        else:
-            self.initial = self._in_space(u0, "u0")
+        self.initial = self._in_space(u0, "u0")
         self._ends = [_checked_end(value) for value in checks.pair("bc", bc)]
         steady = isinstance(source, Samples | Solution) or not callable(source)
         self._source, self._steady = source, self._in_space(source, "source") if steady else None
@@ -64,9 +66,9 @@ class Transient:
         cuts += [[r.point for r in s.rough] for s in self.signals if len(s.rough) < _MAX_SWITCHES]
         return np.unique(np.concatenate(cuts))
 
-    def missed(self, start: float, size: float, times: Array, weights: Array) -> float:
+    def missed(self, step: Array, times: Array, weights: Array) -> float:
         """The share of the data that a rule on one step misses, as when it skips a pulse."""
-        worst, step = 0.0, positions.shifted(start, np.array([0.0, size]))
+        worst, size = 0.0, positions.widths(step)[0]
         for signal in self.signals:
             values = signal.function(times)
             gap = abs(moments(signal.function, step, 0)[0, 0] - size * (weights @ values))
@@ -93,27 +95,42 @@ class Transient:
         )
         sources = [source for source in sources if source.mean]
         near_ends = np.array(form.domain) + np.outer([0.002, 0.02, 0.1], [1, -1]) * form.length
-        peak = initial.peak or 1.0
+        # A narrow pulse is far lower by the first time asked for.
+        peak = max(min(initial.peak, initial.mean * form.length / self.spread), self.least_size)
         sizes = abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
         driven = [bool(sources) or g != 0 for g in self._ends]
-        # The paper's test functions can have growing modes under drift, so they come second.
+        lasting = sources if self._smooths else [initial, *sources]
+        # The paper's test functions can have growing modes under drift, and they lose mass.
+        drift = any(0 < part.order < form.order for part in form.parts)
+        preferred = ("continuous",) if drift or form.order > 1.25 else ()
         plans = first_plans(
-            form, [initial, *sources], self.breakpoints, self.tol, form.length / 4, ("continuous",),
+            form, lasting, self.breakpoints, self.tol, form.length / 4, preferred,
             reach=reach, end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
         )  # fmt: skip
         for plan in plans:
-            plan = plan.resolving(initial, lambda k: self._survival(k) / peak, self.tol)
+            plan = self._holding_initial_state(plan, peak)
             for source in sources:
                 response = partial(smoothing, self.spread, form.order, source.peak)
                 plan = plan.resolving(source, response, self.tol)
             yield plan
+
+    def _holding_initial_state(self, plan: Plan, peak: float) -> Plan:
+        """What an element cannot hold of the initial state must be gone by the first time."""
+        plan = plan.resolving(self.initial, lambda k: self._survival(k) / peak, self.tol)
+        for _ in range(30):
+            lost = plan.blind_to_ripples(self.initial, np.ones_like) / peak
+            coarse = lost * self._survival(4 * plan.richer / plan.widths) > self.tol
+            if not coarse.any() or plan.degrees.sum() > 20_000:
+                break
+            plan = plan.halved(coarse, self.tol)
+        return plan
 
     def _survival(self, wavenumbers: Array) -> Array:
         """About what is left of a wave in the initial state at the first time asked for."""
         return np.asarray(np.exp(-((wavenumbers * self.spread / 2) ** self.form.order)))
 
     def _in_space(self, given: Any, name: str) -> Data:
-        return resolve(given, name, self.form.domain, self.breakpoints, self._accuracy)
+        return resolve_in_space(given, name, self.form.domain, self.breakpoints, self._accuracy)
 
     def _source_at(self, t: float) -> Data:
         return self._in_space(lambda x: self._source(x, t), f"source at t = {t:g}")
@@ -157,21 +174,25 @@ class Transient:
         return signals
 
 
-def check_forward(form: Form) -> None:
-    """Refuse an operator whose leading symbol makes short waves grow without bound."""
-    for wave in (1j, -1j):
-        growth, total = np.zeros((2, 1))
-        for part, values in zip(form.parts, form.samples, strict=True):
-            if part.kernel and part.order == form.order:
-                outward = wave if part.kernel.side == "left" else -wave
-                symbol = 0.5 if isinstance(part.kernel, LaplacianHalf) else outward**form.order
-                growth, total = growth + (values * symbol).real, total + abs(values)
-        if np.any(growth > 1e-12 * total):
-            raise ValueError(
-                "op is backward diffusion: its terms of highest order make short waves grow "
-                "without bound, so u_t = op u is ill posed. Change their sign: diffusion is "
-                "+RiemannLiouville, +Caputo or +Derivative(2), and -FractionalLaplacian"
-            )
+def damping_of(form: Form) -> Array:
+    """At points over the domain, the least rate at which short waves die, over ``|k|^order``.
+
+    An operator that makes them grow without bound is refused.
+    """
+    waves = np.array([[1j], [-1j]])
+    growth, total = np.zeros((2, 1, 1))
+    for part, values in zip(form.parts, form.samples, strict=True):
+        if part.kernel and part.order == form.order:
+            outward = waves if part.kernel.side == "left" else -waves
+            symbol = 0.5 if isinstance(part.kernel, LaplacianHalf) else outward**form.order
+            growth, total = growth + (values * symbol).real, total + abs(values)
+    if np.any(growth > 1e-12 * total):
+        raise ValueError(
+            "op is backward diffusion: its terms of highest order make short waves grow "
+            "without bound, so u_t = op u is ill posed. Change their sign: diffusion is "
+            "+RiemannLiouville, +Caputo or +Derivative(2), and -FractionalLaplacian"
+        )
+    return np.asarray(-growth.max(axis=0))
 
 
 def _checked_times(times: Any) -> Array:

@@ -52,6 +52,9 @@ def evolve(
     ] = "0,0",
     breakpoints: options.Breakpoints = None,
     tol: Annotated[Text, flag(EQUATION, "--tol TOL", "Relative tolerance. Default: 1e-6.")] = None,
+    atol: Annotated[
+        str, flag(EQUATION, "--atol TOL", "An absolute error that is small enough. Default: 0.")
+    ] = "0",
     output: Annotated[
         Text, flag(OUTPUT, "--output FILE", "Write the profiles as CSV; - is the standard output.")
     ] = None,
@@ -101,6 +104,7 @@ def evolve(
         initial = table_flags.read(u0_data, interval, domain is not None)
     settings: dict[str, Any] = {
         "domain": interval,
+        "atol": values.real(atol, "--atol"),
         "breakpoints": values.places(breakpoints, "--breakpoints", interval),
         "bc": [_of_time(end, ("t",), "--bc", origin) for end in values.pair(bc, "--bc")],
     }

@@ -1,0 +1,1 @@
+"""Times beside their errors and yardsticks: ``python -m benchmarks``."""

@@ -1,0 +1,26 @@
+"""The start of the seeded sweep; ``python -m validation.sweep`` runs all of it."""
+
+import pytest
+
+from validation.problems import KINDS, kind_of, problem_at
+from validation.sweep import keeps_promise, run
+
+
+@pytest.mark.parametrize("index", range(len(KINDS)), ids=lambda i: f"{i}-{kind_of(i)}")
+def test_the_promise_is_kept(index):
+    outcome = run(problem_at(index))
+    assert outcome.status == "met", str(outcome)
+
+
+@pytest.mark.parametrize(
+    ("error", "estimate", "kept"),
+    [
+        (1e-9, 1e-9, True),
+        (2e-8, 2e-8, False),
+        (4e-9, 1e-9, False),
+        (1e-14, 1e-16, True),
+        (float("nan"), 1e-9, False),
+    ],
+)
+def test_the_judge_knows_a_miss(error, estimate, kept):
+    assert keeps_promise(error, estimate, tol=1e-8) is kept

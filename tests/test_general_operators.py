@@ -177,6 +177,7 @@ def test_order_two_agrees_with_solve_bvp(second):
         (1.01, 2, 1),
         (1.5, 10, 1.45),
         (1.5, -10, 1.45),
+        (1.95, 5, 1.85),
         (1.7, 30, 0.5),
     ],
 )
@@ -238,9 +239,9 @@ def test_the_test_space_suits_the_operator(op, test):
         (FractionalLaplacian(0.75), (0, 1), "u = 0 outside the domain; use Caputo"),
         (RiemannLiouville(0.5) + 1, (0, 0), "is 0.5, too low to take a value at both ends"),
         (Derivative() + Caputo(0.5), (0, 0), "is 1, too low"),
-        (FractionalLaplacian(0.3) + Derivative(), (0, 0), "too low|1/2|0.5"),
+        (FractionalLaplacian(0.3) + Derivative(), (0, 0), "2 s must then be at least"),
         (Derivative(2) - Caputo(2) + Derivative(), (0, 0), "is 1, too low"),
-        (RiemannLiouville(1.8) + Caputo(1.3), (0, 0), "finite slope.*one kind of derivative"),
+        (RiemannLiouville(1.8) + Caputo(1.3), (0, 0), "finite slope.*use RiemannLiouville"),
         (Derivative(2) + (lambda x: abs(x - 0.3) ** -0.5), (0, 0), "unbounded at 0.3.*multiply"),
     ],
 )

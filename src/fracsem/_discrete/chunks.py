@@ -7,8 +7,9 @@ import numpy as np
 
 from .._linalg.chain import Chain, Segment
 from .._linalg.limits import require_memory
+from .._model.scheme import Scheme
 from .._progress import report
-from .._types import Array, Indices
+from .._types import Array
 from .elements import Elements
 from .history import by_difference
 from .kernels import Exponentials
@@ -17,6 +18,7 @@ from .matrices import diagonal
 _SEGMENT_SLOTS = 2400  # the arrays of a segment then stay in cache
 _CHUNK_SLOTS = 60
 _SHARED_SLOTS = 250_000
+_WIDTH_RANGE = 1e8
 
 
 class Run(NamedTuple):
@@ -32,13 +34,15 @@ class Run(NamedTuple):
         return slice(self.start, self.start + self.chunks * self.length)
 
 
-def runs(degrees: Indices, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) -> Iterator[Run]:
-    """Cover the mesh so that a few elements of high degree pad only their own run."""
-    start = 0
+def runs(scheme: Scheme, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) -> Iterator[Run]:
+    """Cover the mesh so that high degrees pad, and thin elements cost, only their own run."""
+    degrees, start = scheme.degrees, 0
     while start < degrees.size:
-        highest = np.maximum.accumulate(degrees[start : start + run_slots // 2])
-        fits = (highest + 1) * np.arange(1, highest.size + 1) <= run_slots
-        count = max(1, int(fits.sum()))
+        ahead = slice(start, start + run_slots // 2)
+        highest, widths = np.maximum.accumulate(degrees[ahead]), scheme.mesh.widths[ahead]
+        slots = (highest + 1) * np.arange(1, highest.size + 1)
+        alike = np.maximum.accumulate(widths) <= _WIDTH_RANGE * np.minimum.accumulate(widths)
+        count = max(1, int(np.sum((slots <= run_slots) & (alike | (slots <= chunk_slots)))))
         length = min(count, max(2, round(chunk_slots / (highest[count - 1] + 1))))
         chunks = count // length
         yield Run(start, chunks, length, int(highest[chunks * length - 1]))
@@ -51,9 +55,9 @@ def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
     right, left = _states(elements)
     if shared:
         size = float(np.clip(0.7 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, 400))
-        plan = list(runs(scheme.degrees, stretch * size, _SHARED_SLOTS))
+        plan = list(runs(scheme, stretch * size, _SHARED_SLOTS))
     else:
-        plan = list(runs(scheme.degrees, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))
+        plan = list(runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))
     numbers = 0
     for run in plan:
         size, ports = run.length * (run.degree + 1), kernels * _rule(elements, run).rates.size

@@ -133,7 +133,8 @@ class Form:
         if self.order <= 1 and not any(isinstance(p.kernel, LaplacianHalf) for p in self.leading):
             raise ValueError(
                 f"the highest order in `{op}` is {self.order:g}, too low to take a value at both "
-                "ends: it must lie in 1 < alpha <= 2, or belong to a FractionalLaplacian"
+                "ends: it must lie in 1 < alpha <= 2, or belong to a FractionalLaplacian "
+                "(whose order 2 s must then be at least that of every other term)"
             )
         for side in self.slope_sides:
             based = self.based_at(side)
@@ -142,7 +143,8 @@ class Form:
                 raise ValueError(
                     f"in `{op}` the Caputo derivative of order {slope_order:g} needs a finite "
                     f"slope at the {side} end, which the term of order {self.order:g} does not "
-                    "leave; use one kind of derivative for all orders above 1"
+                    f"leave; make that order's derivative on the {side} side Caputo's too, or use "
+                    "RiemannLiouville for the lower one"
                 )
 
     def check_end_value(self, side: str) -> None:
@@ -157,7 +159,7 @@ class Form:
                 raise ValueError(
                     f"bc is nonzero at the {side} end, the base point of a Riemann-Liouville "
                     f"derivative of order {part.order:g}; that derivative of such a u is not "
-                    f"integrable, so there is no solution. Use Caputo({part.order:g}, "
+                    f"integrable. Use Caputo({part.order:g}, "
                     f"side={side!r}), or a zero value at that end"
                 )
 

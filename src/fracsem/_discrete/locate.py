@@ -80,6 +80,8 @@ def power_law(sample: Sampler, point: float, width: float, room: float) -> Power
         integrals = sizes * abs(width) ** (exponents + 1) / (exponents + 1) + constants * abs(width)
         doubts = np.where(abs(np.diff(exponents)) < 0.01, abs(np.diff(integrals)), np.inf)
         doubts[np.isnan(doubts)] = np.inf
+    if exponents.size > 1 and np.all(exponents[:2] < -1 + 1e-6) and np.ptp(exponents[:2]) < 0.01:
+        return PowerLaw(sizes[0], float(exponents[0]), constants[0], np.inf)
     if not np.isfinite(doubts).any():
         return None
     best = int(np.argmin(doubts))

@@ -145,7 +145,7 @@ class System:
 
     def _base_column(self, sources: Sequence[tuple[Part, Kernel]]) -> Array:
         degrees, parts = self.scheme.degrees, []
-        for run in runs(degrees, 0):
+        for run in runs(self.scheme, 1000):
             columns = [self._elements.base_column(*s, run.elements, run.degree) for s in sources]
             own = degrees[run.elements]
             parts.append(self.space.arrange(np.sum(columns, axis=0), own)[used_slots(own)])

@@ -51,12 +51,13 @@ class Segment:
 
 def multiply(matrices: Array, vectors: Array) -> Array:
     """``matrices[i] @ vectors[i]`` for vectors ``(count, size, columns)``."""
+    if vectors.dtype.kind == "c" and matrices.dtype.kind != "c":  # spares a complex copy of them
+        parts = multiply(matrices, np.ascontiguousarray(vectors).view(float))
+        return np.ascontiguousarray(parts).view(complex)
     if len(matrices) == 1:  # one large product in place of many small ones
         count, size, columns = vectors.shape
         products = vectors.mT.reshape(count * columns, size) @ matrices[0].T
-        return np.asarray(products.reshape(count, columns, -1).mT)
-    if np.iscomplexobj(vectors) and not np.iscomplexobj(matrices):
-        return np.asarray((matrices @ np.ascontiguousarray(vectors).view(float)).view(complex))
+        return np.asarray(products.reshape(count, columns, len(matrices[0])).mT)
     return np.asarray(matrices @ vectors)
 
 

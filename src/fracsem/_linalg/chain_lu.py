@@ -52,7 +52,10 @@ class _Condensed:
 
     def respond(self, chunk: int, inputs: Array) -> Array:
         """One chunk's outputs without a load."""
-        outputs: Array = self._writing.dot(self._transfer[chunk].dot(self._reading.dot(inputs)))
+        # Ports are real, so they take a complex column as two real ones.
+        read = self._reading.dot(inputs.view(float)).view(inputs.dtype)
+        written = self._transfer[chunk].dot(read).view(float)
+        outputs: Array = self._writing.dot(written).view(inputs.dtype)
         outputs += self._decay[chunk] * inputs
         return outputs
 
@@ -137,7 +140,7 @@ class ChainLU:
     def _inputs(self, outputs: Array) -> Array:
         right, chunks = self._right, len(outputs)
         leftward = np.zeros((chunks + 1, self._left + 1, outputs.shape[2]), self._dtype)
-        inputs, half_row = np.zeros_like(outputs[0]), 0.0
+        inputs, half_row = np.zeros(outputs.shape[1:], outputs.dtype), 0.0
         steps = zip(self._chunks, outputs, self._inverse, self._response, leftward, strict=False)
         for (part, chunk), output, inverse, response, own in steps:
             output += part.respond(chunk, inputs)

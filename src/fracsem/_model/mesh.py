@@ -171,10 +171,15 @@ class Mesh:
         return self.elements
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Mesh) and np.array_equal(self._positions, other._positions)
+        return isinstance(other, Mesh) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash((self._positions + 0.0).tobytes())  # adding 0.0 turns -0.0 into 0.0
+        return hash(self._key())
+
+    def _key(self) -> tuple[Any, ...]:
+        if self._ratio == 1 or self.elements == 1:
+            return self.elements, self.domain
+        return ((self._positions + 0.0).tobytes(),)  # adding 0.0 turns -0.0 into 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._build, (self._positions, self._widths, self._ratio)
@@ -211,6 +216,8 @@ def _layers(
         )
     length = checks.real("layer_length", layer_length)
     count = checks.integer("layer_elements", layer_elements, 1)
+    if abs(length * ends - span) <= 1e-12 * span:
+        length = span / ends
     if not 0 < length * ends <= span:
         raise ValueError(f"layer_length must lie in (0, {span / ends:g}], got {layer_length!r}")
     if n < count * ends or (n == count * ends) != (length * ends == span):

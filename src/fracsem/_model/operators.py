@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from . import checks
 
@@ -27,9 +27,12 @@ class Term:
         return Term(self.derivative, scale, self.functions)
 
     def __str__(self) -> str:
-        size = [] if self.scale in (1, -1) else [_show(self.scale).lstrip("-")]
-        sign = "-" if not self.scale.imag and self.scale.real < 0 else "+"
-        return " ".join([sign, *size, *map(_name, self.functions), str(self.derivative or "u")])
+        negative = (
+            not (self.scale.real and self.scale.imag) and self.scale.real + self.scale.imag < 0
+        )
+        sign, size = "-" if negative else "+", -self.scale if negative else self.scale
+        factors = [] if size == 1 else [_show(size)]
+        return " ".join([sign, *factors, *map(_name, self.functions), str(self.derivative or "u")])
 
 
 class Operator:
@@ -40,6 +43,9 @@ class Operator:
     """
 
     __array_ufunc__ = None  # a NumPy number on the left then defers to the methods below
+
+    def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("an operator is no array")  # and so does a NumPy polynomial
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -78,9 +84,17 @@ class Operator:
         return 1 / checks.number("the divisor of an operator", divisor) * self
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Sum(Operator):
     parts: tuple[Term, ...]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sum) or len(other.parts) != len(self.parts):
+            return False
+        return all(term in other.parts for term in self.parts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset((term.derivative, term.scale) for term in self.parts))
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -178,7 +192,9 @@ def _sum(terms: tuple[Term, ...]) -> Operator:
 
 
 def _show(value: complex) -> str:
-    return f"({value:.12g})" if value.imag else f"{value.real:.12g}"
+    if not value.imag:
+        return f"{value.real:.12g}"
+    return f"({value:.12g})" if value.real else f"{value.imag:.12g}j"
 
 
 def _name(function: Function) -> str:

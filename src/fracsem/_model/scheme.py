@@ -112,7 +112,8 @@ def _checked_degree(degree: object, elements: int) -> int | tuple[int, ...]:
         raise TypeError(f"degree must be a whole number, or one per element, got {degree!r:.80}")
     if given.ndim and given.shape != (elements,):
         raise ValueError(
-            f"degree must be one number or {elements} (one per element), got {given.size}"
+            f"degree must be one number or {elements} (one per element), "
+            f"got {given.size if given.ndim == 1 else f'shape {given.shape}'}"
         )
     low, high = (checks.integer("degree", p, 1, MAX_DEGREE) for p in (given.min(), given.max()))
     if (modes := elements * (high + 1)) > MAX_MODES:

@@ -10,7 +10,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from .._errors import ToleranceError
+from .._errors import SingularProblemError, ToleranceError
 from .._model import checks
 from .._progress import logger
 from .._types import Array
@@ -18,7 +18,6 @@ from .plan import Plan
 
 Result = TypeVar("Result")
 
-_ROUNDS = 30
 _PATIENCE = 8  # rounds without halving the estimate
 _NOISE = 2e-15  # coefficient tails below this say nothing
 _SAFETY = 2.0
@@ -57,27 +56,38 @@ def checked_tolerance(tol: float) -> float:
 
 
 def adapt(
-    plans: Iterable[Plan], attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int
+    plans: Iterable[Plan],
+    attempt: Callable[[Plan], Attempt[Result]],
+    tol: float,
+    max_dofs: int,
+    rounds: int = 30,
 ) -> Result:
     """Refine from each first plan in turn, and return the first result that meets ``tol``."""
-    failures = []
+    failures, singular = [], None
     for plan in plans:
-        best, last = _refine(plan, attempt, tol, max_dofs)
+        try:
+            best, last = _refine(plan, attempt, tol, max_dofs, rounds)
+        except SingularProblemError as error:  # perhaps only in this test space
+            singular = error
+            continue
         if best.estimate <= tol:
             return best.result()
         failures.append((best, last))
         if best.floor > tol and best.floor >= best.difference:
             break
-    best, last = min(failures, key=lambda failure: failure[0].estimate)
+    failures.sort(key=lambda failure: failure[0].estimate)
+    if singular and not (failures and failures[0][0].estimate < 0.01):
+        raise singular
+    best, last = failures[0]
     raise ToleranceError(_explain(best, last, tol), best.result())
 
 
 def _refine(
-    plan: Plan, attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int
+    plan: Plan, attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int, rounds: int
 ) -> tuple[Attempt[Result], Plan]:
     best: tuple[Attempt[Result], Plan] | None = None
     mark, waited, spent = np.inf, 0, 0
-    for round_ in range(1, _ROUNDS + 1):
+    for round_ in range(1, rounds + 1):
         current, fine = attempt(plan), plan.schemes[1]
         logger.info(
             "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",
@@ -108,6 +118,8 @@ def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
     reachable = f"ask for tol = {10 ** np.ceil(np.log10(2 * best.estimate)):g}"
     if not best.estimate < 5e-3:
         reachable = "check that the problem has a bounded solution"
+    if best.estimate < 1e-12:
+        return f"{opening}, which is the level of rounding; {reachable}"
     if best.floor > best.difference:
         return (
             f"{opening}, from rounding or from data that are noisy or unresolved, all over the "

@@ -15,7 +15,7 @@ from .._model.operators import Operator
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._types import Array
-from .adapt import Attempt, adapt, checked_tolerance, estimate
+from .adapt import Attempt, adapt, checked_tolerance, estimate, guarded
 from .measure import Comparison, Measure
 from .plan import Plan
 from .problem import first_plans
@@ -35,34 +35,39 @@ def eigs(
 
     Values come in order of size, and of a conjugate pair the one above the real axis first.
     Modes have unit L2 norm, and their first large lobe is positive. ``tol`` bounds the error
-    of each mode as in ``solve``, and the relative error of each value.
+    of each mode as in ``solve``, and the relative error of each value. Where values are so
+    close that rounding mixes their modes, it bounds a mode's distance from their span.
     """
     form = Form.of(op, checks.interval(domain))
     k, tol = checks.integer("k", k, 1, MAX_VALUES), checked_tolerance(tol)
     widest = form.length * min(0.5, 4 / (k + _SPARE))
     reach = min(form.reach, form.length / k)
     plans = first_plans(form, [], np.empty(0), tol, widest, reach=reach)
-    return adapt(plans, partial(_attempt, form, k), tol, _MAX_DOFS)
+    return adapt(plans, partial(_attempt, form, k, tol), tol, _MAX_DOFS)
 
 
-def _attempt(form: Form, k: int, plan: Plan) -> Attempt[Eigenpairs]:
+def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
     schemes = plan.schemes
     (rough, rough_modes, _), (values, modes, solver) = (
         _pairs(form, s, k + _SPARE) for s in schemes
     )
     measure = Comparison(plan)
     differences, profiles, functions = [], [], []
+    mixing = min(max(tol, 1e-13 / tol), 1e-3)
     for i, value in enumerate(values[:k]):
         match = int(np.argmin(abs(rough - value)))
         mode = _normalised(modes[i], measure)
-        own, other = mode(measure.points), rough_modes[match](measure.points)
-        aligned = other * np.vdot(other, own) / np.vdot(other, other)
+        scale = max(abs(value), _unit(form))
+        cluster = {match, *np.flatnonzero(abs(rough - value) < mixing * scale).tolist()}
+        own = mode(measure.points)
+        others = np.column_stack([rough_modes[j](measure.points) for j in cluster])
+        aligned = others @ np.linalg.lstsq(others, own)[0]
         size = float(abs(own).max())
         difference = float(abs(own - aligned).max()) / size
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(abs(rough[match] - value), abs(abs(rough[i]) - abs(value)))
-        differences.append(max(difference, moved / max(abs(value), _unit(form))))
         profiles.append(measure.profile(mode, size))
+        differences.append(guarded(max(difference, moved / scale), plan, profiles[-1]))
         functions.append(mode)
     floor = 50 * EPSILON * k
 
@@ -73,7 +78,13 @@ def _attempt(form: Form, k: int, plan: Plan) -> Attempt[Eigenpairs]:
             for mode, difference in zip(functions, differences, strict=True)
         ]
 
-    return Attempt(result, max(differences), floor, np.max(profiles, axis=0))
+    worst = int(np.argmax(differences))
+    reason = (
+        f"the estimate for mode {worst + 1} stays at {estimate(differences[worst], floor):.1e}. "
+        "Strong drift, an order near 1 and close values all make modes sensitive to rounding; "
+        "ask for a larger tol or a smaller k"
+    )
+    return Attempt(result, differences[worst], floor, np.max(profiles, axis=0), reason)
 
 
 def _unit(form: Form) -> float:

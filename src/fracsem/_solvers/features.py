@@ -13,11 +13,13 @@ from .._discrete.data import Data
 from .._discrete.form import SIDES, Form
 from .._model import positions
 from .._types import Array
+from .waves import decisive_layer, skew
 
 MARGIN = 1e-8
 """Errors are measured at least this many domain lengths from an end or a rough point."""
 
 _FEW_POINTS = 12
+_WIDEST_AGAINST_DRIFT = 16  # in layer thicknesses
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,17 @@ class Features:
     def margin(self) -> float:
         return MARGIN * self.form.length
 
+    @cached_property
+    def layer(self) -> float:
+        """The scale to which the ends are graded."""
+        return min(self.reach, decisive_layer(self.form))
+
+    @cached_property
+    def widest_local(self) -> float:
+        """On wider elements local tests lean against the drift, and are unstable."""
+        layer = decisive_layer(self.form, least_order=0.25)
+        return _WIDEST_AGAINST_DRIFT * layer
+
     def suitable_tests(self, tol: float) -> tuple[str, ...]:
         """The test spaces to try, in order.
 
@@ -78,11 +91,11 @@ class Features:
         solution. Where they are many or unbounded the continuous space is better, unless the
         order is so near 1 that it has a zigzag mode which no depth of layers damps.
         """
-        form = self.form
-        if len(form.sides) > 1:
+        form, needed = self.form, self.form.length / self.widest_local
+        if len(form.sides) > 1 or needed > 2000:
             return ("continuous",)
         rough = self.points.size > _FEW_POINTS or np.any(self.exponents[1:-1] < form.order - 0.05)
-        if rough and form.order - 1 > -0.012 * math.log10(tol):
+        if (rough or needed > 10) and form.order - 1 > -0.012 * math.log10(tol):
             return ("continuous", "local")
         return ("local", "continuous")
 
@@ -96,21 +109,26 @@ class Features:
     def weight(self, starts: Array, stops: Array) -> Array:
         """The error outside the margins that a unit error on each element causes."""
         form, widths = self.form, positions.distance(starts, stops)
-        if self.test == "continuous":
-            within = (np.minimum(*self.room(starts, stops)) + widths) / self.margin
-            return np.asarray(np.minimum(1, within) ** self._fading)
-        # With local tests an element's error acts as a point load of size error / width^mu.
         spans = (
             positions.distance(form.domain[0], stops),
             positions.distance(starts, form.domain[1]),
         )
+        depth = self._depth
+        if self.test == "continuous":
+            within = (np.minimum(*self.room(starts, stops)) + widths) / depth
+            weights = np.minimum(1, within) ** self._fading
+            for side in form.slope_sides:  # an error in the slope there is a load everywhere
+                lever = self.reach / spans[SIDES.index(side)]
+                weights = np.maximum(weights, lever ** (_end_exponent(form, side) - 1))
+            return np.asarray(weights)
+        # With local tests an element's error acts as a point load of size error / width^mu.
         to_base, to_end = spans if form.facing == "left" else spans[::-1]
         if form.slope_sides:
             to_base = np.full_like(to_base, form.length)
         lever = np.minimum(np.minimum(to_base, to_end), self.reach) / widths
         mu = form.order - 1
         return np.asarray(
-            np.maximum(1, 4 * lever) ** mu * np.minimum(1, to_base / self.margin) ** (1 - mu)
+            np.maximum(1, 4 * lever) ** mu * np.minimum(1, to_base / depth) ** (1 - mu)
         )
 
     def thinnest(self, starts: Array) -> Array:
@@ -123,29 +141,27 @@ class Features:
         )
 
     @cached_property
+    def _depth(self) -> float:
+        """Nearer than this to an anchor, errors begin to fade."""
+        return min(self.margin, 16 * decisive_layer(self.form))
+
+    @cached_property
     def _fading(self) -> float:
         """Inside a margin, the power of the width by which a continuous scheme's error fades.
 
         The error of the innermost element falls like its width, but more slowly where the
         leading terms are mostly transport: an order near 1, and one side outweighing the other.
         """
-        order, own = self.form.order, _share(self.form, "left")
-        transport = abs(math.tan(math.pi * order / 2) * (2 * own - 1)) if order > 1 else 0.0
+        order = self.form.order
+        transport = abs(np.tan(np.pi * skew(self.form))).max() if order >= 1 else 0.0
         exponent = min(_end_exponent(self.form, side) for side in SIDES)
-        return max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
+        return float(
+            max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
+        )
 
 
 def _end_exponent(form: Form, side: str) -> float:
     if side not in form.sides:
         return np.inf
-    if side in form.slope_sides:
-        return form.order
-    # From order - 1 where the derivative is based at this end, to 1 where it is based at the other.
-    return max(1 - (2 - form.order) * _share(form, side), 0.01)
-
-
-def _share(form: Form, side: str) -> float:
-    """The share of the leading terms that is based at one side."""
-    leading = [(p, s) for p, s in zip(form.parts, form.sizes, strict=True) if p.order == form.order]
-    own = sum(size for part, size in leading if part.kernel and part.kernel.side == side)
-    return own / (sum(size for _, size in leading) or 1)
+    theta = skew(form)[0] if side == "left" else -skew(form)[-1]
+    return float(max(form.order / 2 + theta, 0.01) + (side in form.slope_sides))

@@ -59,7 +59,8 @@ class Comparison(Measure):
         """The relative sizes of the finer solution's modes on the plan's own elements."""
         modes = fine.coefficients[self._first_parts]
         values = fine(self._in_cut).reshape(self._in_sight.shape)
-        modes[self._cut] = (values - values[:, :1]) @ self._projection * self._in_sight
+        cut = (values - values[:, :1]) @ self._projection * self._in_sight
+        modes[self._cut] = cut * (abs(cut) > 4e-15 * abs(values[:, :1]))  # less is rounding
         return np.asarray(np.nan_to_num(abs(modes) / (size or 1)))
 
 

@@ -36,7 +36,11 @@ class Plan:
     @classmethod
     def start(cls, features: Features, tol: float, widest: float = np.inf) -> Plan:
         """Layers toward each side of an anchor that is singular or may hold a boundary layer."""
-        anchors, reach = positions.at(features.anchors), features.reach
+        anchors = positions.at(features.anchors)
+        reach = np.full(2 * anchors.size - 2, features.reach)
+        reach[[0, -1]] = features.layer
+        if features.test == "local":
+            widest = min(widest, features.widest_local)
         index = np.searchsorted(features.points, features.anchors)
         exponent = np.append(features.exponents[index[:-1], 1], features.exponents[index[1:], 0])
         size = np.append(features.sizes[index[:-1], 1], features.sizes[index[1:], 0])
@@ -109,7 +113,9 @@ class Plan:
 
     def blind_to_layers(self) -> Array:
         """The size of each element's layers that are too thin for either scheme to feel."""
-        wide = self.widths > self.features.reach * np.maximum(self.richer**2 / 2, 16)
+        reach = np.full(self.widths.size, self.features.reach)
+        reach[[0, -1]] = self.features.layer
+        wide = self.widths > reach * np.maximum(self.richer**2 / 2, 16)
         return np.asarray(wide * np.minimum(np.maximum(*(tips.size for tips in self._sides)), 1))
 
     def blind_to_ripples(self, data: Data, response: Response) -> Array:
@@ -144,7 +150,7 @@ class Plan:
             widths, modes = plan.widths[:, None], abs(plan._projected(data))
             modes *= (modes > 1e-12 * modes.max(axis=1)[:, None]) & (widths > self.features.margin)
             modes *= response((2 * np.arange(modes.shape[1]) + 1) / widths)
-            refined = plan.refined(modes, tol)
+            refined = plan.refined(modes, tol, gently=True)
             if refined is plan or refined.degrees.sum() > 100_000:
                 break
             plan = refined
@@ -156,11 +162,12 @@ class Plan:
         scales = (2 * k + 1) * (k <= self.richer[:, None]) / self.widths[:, None]
         return np.asarray(moments(data.function, self.nodes, k.size - 1) * scales)
 
-    def refined(self, profile: Array, threshold: float) -> Plan:
+    def refined(self, profile: Array, threshold: float, *, gently: bool = False) -> Plan:
         """Refine each element whose tail is above the threshold; ``self`` if there is none.
 
         A degree is raised where coefficients fall fast. Other elements are cut: at the knots
-        of samples, in layers if they touch a feature, or else in half.
+        of samples, in layers if they touch a feature, or else in half. ``gently`` spares a
+        full set of layers where the feature is not yet known to be at fault.
         """
         features, tips, target = self.features, self._tips, threshold / 4
         excess = np.maximum(self.tails(profile) / target, 1)
@@ -176,7 +183,9 @@ class Plan:
         touches = [np.isfinite(t.exponent) | np.isin(t.near, features.points) for t in self._sides]
         layered = marked & ~raised & ~knotted & (touches[0] != touches[1])
         halved = marked & ~raised & ~knotted & ~layered
-        singular, smooth = (layered & f(tips.exponent) for f in (np.isfinite, np.isinf))
+        doubtful = gently & (tips.size < 1e-3) & (self.widths > features.form.length / 200)
+        singular = layered & np.isfinite(tips.exponent) & ~doubtful
+        smooth = layered & ~singular
         size = excess * target / TAIL / features.weight(self.nodes[:-1], self.nodes[1:])
         # A low degree that is far from enough would only be cut again and again.
         least = np.minimum(

@@ -12,6 +12,7 @@ import numpy as np
 from .._discrete.data import Data, resolve
 from .._discrete.form import SIDES, Form
 from .._discrete.panels import Accuracy
+from .._errors import ToleranceError
 from .._model import checks
 from .._types import Array
 from .features import Features
@@ -19,6 +20,7 @@ from .plan import Plan
 from .solution import Solution
 
 MAX_BREAKPOINTS = 1000
+_THINNEST_LAYER = 1e-45
 _CAUTION = 10  # a first plan this much finer than expected usually spares a second round
 
 
@@ -74,14 +76,14 @@ def first_plans(
 
     Coefficients are sampled element by element, so a narrow feature would otherwise go unseen.
     """
-    functions = {id(f): f for part in form.parts for f in part.functions}.values()
-    accuracy = Accuracy(tol, form.reach)
-    coefficients = [
-        resolve(f, "a coefficient", form.domain, breakpoints, accuracy) for f in functions
-    ]
-    for coefficient in coefficients:
-        check_bounded(coefficient, form)
+    coefficients = list(resolve_coefficients(form, breakpoints, tol).values())
     features = Features.of(form, [*data, *coefficients], **expected)
+    if features.layer < _THINNEST_LAYER * form.length and features.sizes[[0, -1]].max() > tol:
+        raise ToleranceError(
+            "the lower terms of op so outweigh the leading ones that the solution depends on a "
+            f"layer thinner than {_THINNEST_LAYER:g} domain lengths, which cannot be resolved; "
+            "adding a tiny diffusion, such as 1e-20 * Derivative(2), thickens it"
+        )
     for test in dict.fromkeys(preferred + features.suitable_tests(tol)):
         plan = Plan.start(replace(features, test=test), tol / _CAUTION, widest)
         for c in coefficients:
@@ -90,14 +92,19 @@ def first_plans(
         yield plan
 
 
-def check_bounded(coefficient: Data, form: Form) -> None:
-    """Quadrature would miss the mass of a coefficient's pole alike on every mesh."""
-    for item in coefficient.rough:
-        if item.exponent < -1e-3 and item.point not in form.domain:
-            raise ValueError(
-                f"a coefficient is unbounded at {item.point!r}; coefficients must be bounded "
-                "inside the domain, so multiply the equation by a factor that vanishes there"
-            )
+def resolve_coefficients(form: Form, breakpoints: Array, tol: float) -> dict[int, Data]:
+    """By the identity of each function. A pole is refused: every mesh would miss its mass."""
+    functions = {id(f): f for part in form.parts for f in part.functions}
+    accuracy, resolved = Accuracy(tol, form.reach), {}
+    for key, function in functions.items():
+        resolved[key] = resolve(function, "a coefficient", form.domain, breakpoints, accuracy)
+        for item in resolved[key].rough:
+            if item.exponent < -1e-3 and item.point not in form.domain:
+                raise ValueError(
+                    f"a coefficient is unbounded at {item.point!r}; coefficients must be bounded "
+                    "inside the domain, so multiply the equation by a factor that vanishes there"
+                )
+    return resolved
 
 
 def checked_breakpoints(breakpoints: Iterable[float], domain: tuple[float, float]) -> Array:

@@ -86,7 +86,7 @@ class Solution:
         cuts = np.append(positions.shifted(left, steps), positions.shifted(right, -steps))
         edges = np.union1d(function.nodes, cuts)
         z, weights = gauss(function.degree + (24 if edges.size < 20_000 else 3))
-        squares = np.zeros(function.widths.size)
+        norms = np.zeros(function.widths.size)
         for start in range(0, edges.size - 1, 20_000):
             part = edges[start : start + 20_001]
             half = positions.widths(part)[:, None] / 2
@@ -94,8 +94,9 @@ class Solution:
                 part[:-1, None].real + half * (1 + z), *np.nextafter(self.domain, [right, left])
             )
             errors = abs(self(x) - evaluate(exact, x, "exact"))
-            np.add.at(squares, function.piece_of(part[:-1]), (half * errors**2) @ weights)
-        return np.sqrt(squares) if per_element else float(np.sqrt(squares.sum()))
+            shares = np.hypot.reduce(errors * np.sqrt(half * weights), axis=1)
+            np.hypot.at(norms, function.piece_of(part[:-1]), shares)  # squares could overflow
+        return norms if per_element else float(np.hypot.reduce(norms))
 
     def plot(self, ax: Any = None, *, mesh: bool = False, **style: Any) -> Any:
         """Draw ``u`` and return the Matplotlib axes; ``mesh=True`` adds elements and degrees."""
@@ -114,11 +115,12 @@ class Solution:
         if points.dtype.kind not in "iuf":
             raise TypeError(f"x must be a real number or an array of them, got {x!r:.80}")
         left, right = self.domain
-        slack = 4 * np.spacing(max(-left, right))
+        precision = np.finfo(points.dtype if points.dtype == np.float32 else float).eps
+        points, slack = points.astype(float), 4 * float(precision) * max(-left, right)
         outside = ~((points >= left - slack) & (points <= right + slack))
         if outside.any():
             raise ValueError(f"x must lie in the domain {self.domain}, got {points[outside][0]}")
-        values = function(points.ravel().astype(float)).reshape(points.shape)
+        values = function(points.ravel()).reshape(points.shape)
         for end, series in zip(self.domain, function.coefficients[[0, -1]], strict=True):
             # A zero end value should not come back as the rounding error of its series.
             values[(points == end) & (abs(values) <= 4e-15 * abs(series).sum())] = 0

@@ -14,8 +14,9 @@ from .._model.operators import Operator
 from .._model.scheme import Scheme
 from .adapt import checked_tolerance
 from .problem import Problem
+from .reference import Reference, snapshot
 from .solution import Solution
-from .to_tolerance import Reference, factored, probing_load, solve_to, solved
+from .to_tolerance import factored, probing_load, solve_to, solved
 
 _DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
 _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
@@ -58,7 +59,9 @@ class Factorization:
     """An operator assembled and factored on one scheme, to be applied to many loads."""
 
     def __init__(self, op: Operator, scheme: Scheme, *, solver: str = "auto") -> None:
-        self._system = System(form_on(op, scheme), scheme, solver)
+        self._op, form = op, form_on(op, scheme)
+        self._snapshot = snapshot(form, _DATA_TOL)
+        self._system = System(form, scheme, solver)
         self._solver = factored(self._system)
 
     @property
@@ -75,9 +78,7 @@ class Factorization:
     def _solve(self, problem: Problem) -> Solution:
         system, load = self._system, problem.load
         if not load.mean and not problem.ends.any():  # zero would solve a singular system too
-            solved(
-                self._solver, system.load(probing_load(system.form.domain).function), problem.ends
-            )
+            solved(self._solver, system.load(probing_load(problem).function), problem.ends)
         state, rounding = solved(self._solver, system.load(load.function), problem.ends)
         digits = f"rounding leaves about {-np.log10(rounding[0] + 1e-16):.0f} digits"
         if system.scheme.test == "global" and rounding[0] > _LOST / 100:
@@ -90,7 +91,13 @@ class Factorization:
         if load.uncertainty > _LOST:
             _warn(f"f is noisy or unresolved: about {load.uncertainty:.0e} of its size is in doubt")
         function = system.function(state[:, 0])
-        return Solution(system.scheme, function.coefficients, Reference(problem), system.solver)
+        estimate = Reference(problem, self._snapshot)
+        return Solution(system.scheme, function.coefficients, estimate, system.solver)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Factorization of {self._op}, {self._system.scheme.dofs:,} unknowns, {self.solver}>"
+        )
 
 
 def form_on(op: Operator, scheme: Scheme) -> Form:

@@ -1,19 +1,21 @@
 """Solving a boundary value problem to a tolerance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from .._discrete.data import Data
+from .._discrete.data import Data, resolve
 from .._discrete.inverse import EPSILON, Solved, Solver
+from .._discrete.panels import Accuracy
 from .._discrete.system import System
 from .._errors import SingularProblemError, ToleranceError
 from .._model import positions
 from .._model.piecewise import Piecewise
 from .._types import Array
 from .adapt import Attempt, adapt, estimate, guarded
-from .measure import Comparison, Measure, relative
+from .measure import Comparison, relative
 from .plan import Plan
 from .problem import Problem, smoothing
 from .solution import Solution
@@ -22,14 +24,26 @@ MAX_DOFS = 300_000
 SINGULAR = 1e-3  # a relative rounding error from which on a system counts as singular
 
 
-def solve_to(problem: Problem, tol: float, solver: str = "auto", *, probe: bool = True) -> Solution:
-    attempt = partial(_attempt, problem, solver, probe)
+def solve_to(problem: Problem, tol: float, solver: str = "auto") -> Solution:
+    attempt = partial(_attempt, problem, solver, probing_load(problem), True)
     return adapt(problem.first_plans(tol), attempt, tol, MAX_DOFS)
 
 
-def probing_load(domain: tuple[float, float]) -> Data:
-    """A load without symmetry, which every eigenfunction answers."""
-    return Data(Piecewise(positions.at(domain), np.array([[1.0, 0.5**0.5, 0.3]])), 1.0)
+def probing_load(problem: Problem) -> Data:
+    """A load without symmetry, which every eigenfunction answers.
+
+    It vanishes where the leading coefficient does, so that its solution stays bounded.
+    """
+    form = problem.form
+    plain = Piecewise(positions.at(form.domain), np.array([[1.0, 0.5**0.5, 0.3]]))
+    if not any(part.functions for part in form.leading):
+        return Data(plain, 1.0)
+
+    def load(x: Array) -> Array:
+        sizes = sum(abs(part.coefficient(x, finite=False) / form.strength) for part in form.leading)
+        return np.asarray(plain(x) * np.tanh(np.nan_to_num(sizes, nan=1.0)) ** 2)
+
+    return resolve(load, "f", form.domain, problem.breakpoints, Accuracy(1e-3, form.length))
 
 
 def factored(system: System) -> Solver:
@@ -54,14 +68,16 @@ def singular(system: System) -> SingularProblemError:
         )
     return SingularProblemError(
         "the problem is singular to rounding: op u = 0 has a solution with zero ends, as when "
-        "lambda is an eigenvalue, or the leading coefficient vanishes; eigs(op, 1) shows the "
-        "eigenvalue nearest zero, and a change of lambda moves it"
+        "lambda is an eigenvalue, the leading coefficient vanishes, or a far larger lower term "
+        "works against it; eigs(op, 1) shows the eigenvalue nearest zero, and a change of lambda "
+        "moves it"
     )
 
 
-def _attempt(problem: Problem, solver: str, probe: bool, plan: Plan) -> Attempt[Solution]:
+def _attempt(
+    problem: Problem, solver: str, generic: Data, probe: bool, plan: Plan
+) -> Attempt[Solution]:
     form, load = problem.form, problem.load
-    generic = probing_load(form.domain)
     ends = np.pad(problem.ends, ((0, 0), (0, 1)))
     functions = []
     for scheme in plan.schemes:
@@ -97,35 +113,7 @@ def _attempt(problem: Problem, solver: str, probe: bool, plan: Plan) -> Attempt[
 
 def _check_regular(problem: Problem) -> None:
     try:
-        solve_to(problem, 1e-2, probe=False)
+        attempt = partial(_attempt, problem, "auto", problem.load, False)
+        adapt(islice(problem.first_plans(1e-2), 1), attempt, 1e-2, MAX_DOFS // 30, rounds=8)
     except ToleranceError:
         return  # hard for other reasons, which the real load's estimate has seen or is free of
-
-
-@dataclass(frozen=True)
-class Reference:
-    """Estimates the error on a fixed scheme by its distance from an adaptive solution."""
-
-    problem: Problem
-
-    @property
-    def portable(self) -> bool:
-        return self.problem.form.constant
-
-    def __call__(self, function: Piecewise) -> float:
-        features = next(self.problem.first_plans(1e-2)).features
-        own = Measure(function.nodes, function.degree, features).points
-        for tol in (1e-5, 1e-9, 1e-13):
-            try:
-                reference = solve_to(self.problem, tol)
-            except ToleranceError as error:
-                reference = error.solution
-            except SingularProblemError:
-                return np.inf
-            better = reference._function
-            x = np.append(own, Measure(better.nodes, better.degree, features).points)
-            values = better(x)
-            distance = relative(float(abs(function(x) - values).max()), float(abs(values).max()))
-            if reference.error_estimate < distance / 10 or reference.error_estimate > tol:
-                break
-        return distance + reference.error_estimate

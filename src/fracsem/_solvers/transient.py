@@ -10,7 +10,6 @@ import numpy as np
 
 from .._discrete.data import Data, resolve
 from .._discrete.form import SIDES, Form
-from .._discrete.kernels import LaplacianHalf
 from .._discrete.panels import Accuracy
 from .._discrete.quadrature import moments
 from .._discrete.system import System
@@ -21,6 +20,7 @@ from .._types import Array
 from .plan import Plan
 from .problem import checked_breakpoints, first_plans, resolve_in_space, smoothing
 from .solution import Solution
+from .waves import damping
 
 MAX_TIMES = 100_000
 _PROBES = 1100  # places at which a source is watched over time
@@ -45,12 +45,12 @@ class Transient:
         self.duration = float(self.times[-1])
         self.breakpoints = checked_breakpoints(breakpoints, form.domain)
         first = float(self.times[self.times > 0].min(initial=np.inf))
-        damping = damping_of(form)
-        rate = max(float(damping.mean()), 0.01 * form.strength)
+        rates = damping(form)
+        rate = max(float(rates.mean()), 0.01 * form.strength)
         self.spread = min((rate * first) ** (1 / form.order), form.length)
         """About how far the leading terms smooth the data by the first time asked for."""
         self.spread = max(self.spread, 1e-10 * form.length)
-        self._smooths = form.order >= 1 and damping.min() > rate / 4
+        self._smooths = form.order >= 1 and rates.min() > rate / 4
         self._accuracy = Accuracy(tol, min(self.spread, form.reach))
         self.initial = self._in_space(u0, "u0")
         self._ends = [_checked_end(value) for value in checks.pair("bc", bc)]
@@ -99,10 +99,11 @@ class Transient:
         peak = max(min(initial.peak, initial.mean * form.length / self.spread), self.least_size)
         sizes = abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
         driven = [bool(sources) or g != 0 for g in self._ends]
-        lasting = sources if self._smooths else [initial, *sources]
         # The paper's test functions can have growing modes under drift, and they lose mass.
         drift = any(0 < part.order < form.order for part in form.parts)
-        preferred = ("continuous",) if drift or form.order > 1.25 else ()
+        rough = initial.knots.size or any(r.point not in form.domain for r in initial.rough)
+        preferred = ("continuous",) if drift or rough or form.order > 1.25 else ()
+        lasting = sources if self._smooths and preferred else [initial, *sources]
         plans = first_plans(
             form, lasting, self.breakpoints, self.tol, form.length / 4, preferred,
             reach=reach, end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
@@ -172,27 +173,6 @@ class Transient:
             signal = resolve(mean, "source", span, none, Accuracy(1e-2, self.duration))
             signals += [signal] if signal.mean else []
         return signals
-
-
-def damping_of(form: Form) -> Array:
-    """At points over the domain, the least rate at which short waves die, over ``|k|^order``.
-
-    An operator that makes them grow without bound is refused.
-    """
-    waves = np.array([[1j], [-1j]])
-    growth, total = np.zeros((2, 1, 1))
-    for part, values in zip(form.parts, form.samples, strict=True):
-        if part.kernel and part.order == form.order:
-            outward = waves if part.kernel.side == "left" else -waves
-            symbol = 0.5 if isinstance(part.kernel, LaplacianHalf) else outward**form.order
-            growth, total = growth + (values * symbol).real, total + abs(values)
-    if np.any(growth > 1e-12 * total):
-        raise ValueError(
-            "op is backward diffusion: its terms of highest order make short waves grow "
-            "without bound, so u_t = op u is ill posed. Change their sign: diffusion is "
-            "+RiemannLiouville, +Caputo or +Derivative(2), and -FractionalLaplacian"
-        )
-    return np.asarray(-growth.max(axis=0))
 
 
 def _checked_times(times: Any) -> Array:

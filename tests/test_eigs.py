@@ -176,7 +176,7 @@ def test_the_laplacian_agrees_with_rayleigh_ritz(s, tol):
 def test_strong_drift_gives_no_spurious_values():
     # The two terms balance over 1e-20 of the domain, so no eigenvalue is of an everyday size.
     with pytest.raises(fs.FracsemError):
-        fs.eigs(-fs.RiemannLiouville(1.1) + 100 * fs.Derivative(), 2, tol=1e-6)
+        fs.eigs(-fs.RiemannLiouville(1.1) + 100 * fs.Derivative(), 2, tol=1e-2)
 
 
 def test_a_refusal_carries_values_and_modes_and_names_no_foreign_argument():

@@ -175,15 +175,26 @@ def test_order_two_agrees_with_solve_bvp(second):
         (1.05, 2, 1),
         (1.1, 100, 1),
         (1.01, 2, 1),
-        (1.5, 10, 1.45),
+        (1.5, 1.2, 1.45),
+        (1.5, 30, 1.2),
         (1.5, -10, 1.45),
-        (1.95, 5, 1.85),
         (1.7, 30, 0.5),
     ],
 )
 def test_a_strong_lower_order_term_puts_the_layer_at_the_right_place(alpha, v, lower):
     op = RiemannLiouville(alpha) - v * RiemannLiouville(lower)
     check(op, 1, exact.one_sided(alpha, v, [Power()], X, beta=lower))
+
+
+@pytest.mark.parametrize(("alpha", "v", "lower"), [(1.5, 10, 1.45), (1.95, 5, 1.85), (1.01, 10, 1)])
+def test_a_layer_that_no_mesh_can_follow_is_refused(alpha, v, lower):
+    with pytest.raises(fs.FracsemError, match="lower term"):
+        fs.solve(RiemannLiouville(alpha) - v * RiemannLiouville(lower), 1)
+
+
+def test_a_leading_coefficient_may_not_vanish_on_a_stretch():
+    with pytest.raises(ValueError, match="zero on a whole stretch"):
+        fs.solve((lambda x: 1.0 * (x > 0.5)) * RiemannLiouville(1.5) - 1, 1)
 
 
 @pytest.mark.parametrize(

@@ -115,6 +115,7 @@ class Elements:
         z = polynomials.gauss(count)[0]
         nodes = self.scheme.mesh._positions
         x = points_within(nodes[:-1][run], nodes[1:][run], z if side == "left" else -z)
+        x = np.clip(x, *np.nextafter(self.form.domain, self.form.domain[::-1]))
         coefficient = np.sum([part.coefficient(x) for part in parts], axis=0)
         products = coefficient[:, None] * (expansion @ polynomials.jacobi(degree, mu, z))
         return np.asarray(products @ polynomials.interpolation(count, mu))

@@ -106,8 +106,11 @@ class Form:
     @cached_property
     def samples(self) -> list[Array]:
         """Each part's coefficient at points spread over the domain."""
-        x = self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61
-        return [part.coefficient(x) for part in self.parts]
+        return [part.coefficient(self._places) for part in self.parts]
+
+    @property
+    def _places(self) -> Array:
+        return self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61
 
     @cached_property
     def sizes(self) -> list[float]:
@@ -135,6 +138,14 @@ class Form:
                 f"the highest order in `{op}` is {self.order:g}, too low to take a value at both "
                 "ends: it must lie in 1 < alpha <= 2, or belong to a FractionalLaplacian "
                 "(whose order 2 s must then be at least that of every other term)"
+            )
+        pairs = zip(self.parts, self.samples, strict=True)
+        absent = ~np.any([values for part, values in pairs if part.order == self.order], axis=0)
+        if np.any(absent[1:] & absent[:-1]):
+            raise ValueError(
+                f"the leading coefficient of `{op}` is zero on a whole stretch, near x = "
+                f"{self._places[np.argmax(absent[1:] & absent[:-1])]:.6g}; it may vanish at "
+                "single points only, so solve on the part of the domain where it does not"
             )
         for side in self.slope_sides:
             based = self.based_at(side)

@@ -5,6 +5,7 @@ chunk is one small transfer matrix on the states and its two shared unknowns.
 A sweep from the left then expresses what flows right (the rightward states, and the half row of
 a shared unknown) through what flows left (the leftward states, and that unknown), and a sweep
 back finds both. Nothing is marched, so growing solutions do not amplify rounding.
+A chain with leftward states only is swept as its mirror image.
 """
 
 from functools import lru_cache
@@ -24,11 +25,13 @@ class _Condensed:
 
     A chunk's *inputs* are the states that reach it, then its first and its last unknown. Its
     *outputs* are the states that leave it, then its shares of the first and the last row.
+    With ``step`` -1, first and last change places.
     """
 
-    def __init__(self, segment: Segment) -> None:
+    def __init__(self, segment: Segment, step: int) -> None:
         size = int(segment.sizes.max())
-        self.segment, ends = segment, [0, -1]
+        self.segment, ends = segment, [0, -1][::step]
+        self._first = ends.index(0) - 2
         self._collect, self._spread = _folding(segment.sizes.shape[1], size)
         # The unknowns that are real, of all but the last: that one opens the next chunk.
         self.real = (np.arange(size) < segment.sizes[..., None]).reshape(segment.count, -1)
@@ -63,7 +66,7 @@ class _Condensed:
         """All chunks' outputs without inputs; ``load`` is ``(count, size, columns)``."""
         inner = multiply(self._inverse, load[:, 1:])
         rows = multiply(self._end_rows[:, :, 1:-1], inner)
-        rows[:, 0] -= load[:, 0]
+        rows[:, self._first] -= load[:, 0]
         states = self.segment.sent(multiply(self._spread[None, :, 1:-1], inner))
         return np.concatenate([states, rows], axis=1)
 
@@ -71,21 +74,24 @@ class _Condensed:
         felt = multiply(self._collect[None, 1:-1], self.segment.felt(inputs[:, :-2]))
         felt = felt + multiply(self._end_columns[:, 1:-1], inputs[:, -2:])
         inner = multiply(self._inverse, load[:, 1:] - felt)
-        return np.concatenate([inputs[:, -2:-1], inner], axis=1)[self.real]
+        return np.concatenate([inputs[:, self._first, None], inner], axis=1)[self.real]
 
 
 class ChainLU:
     """Factors of ``collect @ chain @ spread`` without its first and last row and column."""
 
     def __init__(self, chain: Chain) -> None:
-        self._parts = []
-        for segment in chain.segments:
-            self._parts.append(_Condensed(segment))
-            report("factoring", len(self._parts), len(chain.segments))
-        self._chunks = [(part, i) for part in self._parts for i in range(part.segment.count)]
-        self._dtype = chain.dtype
         self._right = chain.rightward.stop
         self._left = chain.leftward.stop - chain.leftward.start
+        self._step = -1 if self._left and not self._right else 1
+        if self._step < 0:  # states that flow with the sweep are far cheaper
+            self._right, self._left = self._left, 0
+        self._parts = []
+        for segment in chain.segments:
+            self._parts.append(_Condensed(segment, self._step))
+            report("factoring", len(self._parts), len(chain.segments))
+        chunks = [(part, i) for part in self._parts for i in range(part.segment.count)]
+        self._chunks, self._dtype = chunks[:: self._step], chain.dtype
         self._sweep()
 
     def _sweep(self) -> None:
@@ -132,7 +138,8 @@ class ChainLU:
             loads[-1][part.real] = padded[start:stop]
             start = stop
         pairs = list(zip(self._parts, loads, strict=True))
-        inputs = self._inputs(np.concatenate([part.outputs(load) for part, load in pairs]))
+        outputs = np.concatenate([part.outputs(load) for part, load in pairs])
+        inputs = self._inputs(outputs[:: self._step])[:: self._step]
         shares = np.split(inputs, np.cumsum([len(load) for load in loads[:-1]], dtype=int))
         solved = [part.unknowns(load, own) for (part, load), own in zip(pairs, shares, strict=True)]
         return np.concatenate(solved)[1:]

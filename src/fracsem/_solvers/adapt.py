@@ -14,6 +14,7 @@ from .._errors import SingularProblemError, ToleranceError
 from .._model import checks
 from .._progress import logger
 from .._types import Array
+from .layers import MAX_DEGREE
 from .plan import Plan
 
 Result = TypeVar("Result")
@@ -103,6 +104,9 @@ def _refine(
         goal = max(tol - current.floor, current.floor / 4) / (2 * _SAFETY)
         share = min(plan.tails(current.profile).max() / max(current.difference, goal), 1)
         refined = plan.refined(current.profile, max(goal * share, _NOISE))
+        if share < 0.03 and not resolving and (0 < waited < 3 or (refined is plan and not waited)):
+            # No element owns up to the error, so all are refined.
+            refined = refined.enriched(np.minimum(refined.richer, MAX_DEGREE))
         spent += refined.richer.sum()
         if refined is plan or refined.richer.sum() > max_dofs or spent > 4 * max_dofs:
             break

@@ -43,7 +43,7 @@ def eigs(
     widest = form.length * min(0.5, 4 / (k + _SPARE))
     reach = min(form.reach, form.length / k)
     plans = first_plans(form, [], np.empty(0), tol, widest, reach=reach)
-    return adapt(plans, partial(_attempt, form, k, tol), tol, _MAX_DOFS)
+    return adapt(plans, partial(_attempt, form, k, tol), tol, _MAX_DOFS, rounds=14)
 
 
 def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
@@ -127,11 +127,11 @@ def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
         start = apply(np.random.default_rng(0).standard_normal(size))[:, 0]
         try:
             values, states = sparse_linalg.eigs(
-                operator, count, v0=start, ncv=2 * count + 20, maxiter=40, tol=1e-15
+                operator, count, v0=start, ncv=2 * count + 20, maxiter=25, tol=1e-15
             )
             return values, states
         except sparse_linalg.ArpackError as error:
-            if size > 3000:
+            if size > 1500:
                 raise FracsemError(
                     "the eigenvalues lie too close together to be told apart; subtract a "
                     "constant near them from op, and add it back to the values"

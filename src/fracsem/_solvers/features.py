@@ -79,6 +79,13 @@ class Features:
         return min(self.reach, decisive_layer(self.form))
 
     @cached_property
+    def least_degree(self) -> int:
+        """Downwind, a Caputo slope amplifies the zigzag mode that low degrees excite."""
+        form = self.form
+        downwind = any(_end_exponent(form, s) - 1 > form.order / 2 + 0.1 for s in form.slope_sides)
+        return 12 if downwind else 1
+
+    @cached_property
     def widest_local(self) -> float:
         """On wider elements local tests lean against the drift, and are unstable."""
         layer = decisive_layer(self.form, least_order=0.25)
@@ -116,11 +123,7 @@ class Features:
         depth = self._depth
         if self.test == "continuous":
             within = (np.minimum(*self.room(starts, stops)) + widths) / depth
-            weights = np.minimum(1, within) ** self._fading
-            for side in form.slope_sides:  # an error in the slope there is a load everywhere
-                lever = self.reach / spans[SIDES.index(side)]
-                weights = np.maximum(weights, lever ** (_end_exponent(form, side) - 1))
-            return np.asarray(weights)
+            return np.asarray(np.minimum(1, within) ** self._fading)
         # With local tests an element's error acts as a point load of size error / width^mu.
         to_base, to_end = spans if form.facing == "left" else spans[::-1]
         if form.slope_sides:

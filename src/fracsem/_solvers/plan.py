@@ -88,23 +88,26 @@ class Plan:
 
     @cached_property
     def schemes(self) -> tuple[Scheme, Scheme]:
-        """The plan itself, and one with higher degrees and deeper layers.
+        """The plan itself, and its enrichment."""
+        coarse, fine = (
+            Scheme(Mesh._build(plan.nodes), plan.degrees, self.features.test)
+            for plan in (self, self.enriched(self.richer))
+        )
+        return coarse, fine
+
+    def enriched(self, degrees: Indices) -> Plan:
+        """With higher degrees and deeper layers.
 
         Degrees alone would not do: with local tests, the error from the first element does
         not fall with its degree, and both solutions would share it.
         """
-        edits = [(self.nodes[:-1], self.richer)]
+        edits = [(self.nodes[:-1], degrees)]
         for tips in self._sides:
             chosen = np.isfinite(tips.exponent) & np.isin(tips.near, self.features.anchors)
             extra = extra_layers(tips.where(chosen), self.features)
-            degrees = np.repeat(self.richer[chosen, None], extra.max(initial=0) + 1, axis=1)
-            edits.append(cut(tips.where(chosen), extra, degrees))
-        enriched = self._edited(self.features, edits)
-        coarse, fine = (
-            Scheme(Mesh._build(plan.nodes), plan.degrees, self.features.test)
-            for plan in (self, enriched)
-        )
-        return coarse, fine
+            inherited = np.repeat(degrees[chosen, None], extra.max(initial=0) + 1, axis=1)
+            edits.append(cut(tips.where(chosen), extra, inherited))
+        return self._edited(self.features, edits)
 
     def tails(self, profile: Array) -> Array:
         """The error that each element causes, from the sizes of its modes ``(elements, modes)``."""
@@ -259,4 +262,5 @@ class Plan:
     def _edited(cls, features: Features, edits: list[Edit]) -> Plan:
         starts, degrees = map(np.concatenate, zip(*edits, strict=True))
         starts, first = np.unique(starts, return_index=True)
-        return cls(np.append(starts, features.points[-1]), degrees[first].astype(np.intp), features)
+        degrees = np.maximum(degrees[first], features.least_degree).astype(np.intp)
+        return cls(np.append(starts, features.points[-1]), degrees, features)

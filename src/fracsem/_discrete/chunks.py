@@ -10,8 +10,8 @@ from .._linalg.limits import require_memory
 from .._model.scheme import Scheme
 from .._progress import report
 from .._types import Array
-from .elements import Elements
-from .history import by_difference
+from .elements import Coupling, Elements
+from .history import by_halves
 from .kernels import Exponentials
 from .matrices import diagonal
 
@@ -44,6 +44,9 @@ def runs(scheme: Scheme, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) ->
         alike = np.maximum.accumulate(widths) <= _WIDTH_RANGE * np.minimum.accumulate(widths)
         count = max(1, int(np.sum((slots <= run_slots) & (alike | (slots <= chunk_slots)))))
         length = min(count, max(2, round(chunk_slots / (highest[count - 1] + 1))))
+        # A remainder would be a segment of its own.
+        near = (length + sign * step for step in range(length // 4 + 1) for sign in (1, -1))
+        length = next((n for n in near if count % n == 0), length)
         chunks = count // length
         yield Run(start, chunks, length, int(highest[chunks * length - 1]))
         start += chunks * length
@@ -54,7 +57,7 @@ def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
     scheme, kernels, shared = elements.scheme, len(elements.kernels), _alike(elements)
     right, left = _states(elements)
     if shared:
-        size = float(np.clip(0.7 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, 400))
+        size = float(np.clip(2 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, 320))
         plan = list(runs(scheme, stretch * size, _SHARED_SLOTS))
     else:
         plan = list(runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))
@@ -110,32 +113,29 @@ def _segment(elements: Elements, run: Run) -> Segment:
     own = elements.space.arrange(elements.own(run.elements, run.degree), degrees)
     matrix = np.zeros((run.chunks, run.length, size, run.length, size), elements.dtype)
     diagonal(matrix, 0)[...] = own.reshape(*widths.shape, size, size)
-    shape = (*widths.shape, size, len(kernels), ports)
-    incoming, outgoing = np.empty(shape, elements.dtype), np.empty(shape)
+    matrix = matrix.reshape(run.chunks, slots, slots)
     reading, writing = np.zeros((2, len(kernels), ports, len(kernels), states))
-    before, after = rule.decay(_before(widths)), rule.decay(_before(widths[:, ::-1])[:, ::-1])
+    couplings = [Coupling(*np.empty((2, widths.size, size, 0)))] if not kernels else []
     for i, kernel in enumerate(kernels):
-        coupling = elements.coupling(kernel, run.elements, run.degree, rule)
-        elements.space.arrange(coupling.incoming, degrees)
-        for d, blocks in by_difference(coupling, rule, widths, kernel, run.length - 1):
-            diagonal(matrix, d if kernel.side == "left" else -d)[...] += blocks
-        decays = (before, after) if kernel.side == "left" else (after, before)
-        for target, source, decay in zip((incoming, outgoing), coupling, decays, strict=True):
-            np.multiply(source.reshape(*shape[:3], -1), decay[:, :, None], out=target[..., i, :])
+        incoming, outgoing = elements.coupling(kernel, run.elements, run.degree, rule)
+        incoming = elements.space.arrange(
+            incoming.astype(elements.dtype, order="C", copy=False), degrees
+        )
+        couplings.append(Coupling(incoming, np.ascontiguousarray(outgoing)))
+        by_halves(couplings[-1], rule, widths, kernel, matrix)
         writing[i, :, i] = rule.extension(whole.rates)
         reading[i, :, i] = writing[i, :, i] * whole.weights(kernel)
+    incoming, outgoing = (
+        arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=2)
+        for arrays in zip(*couplings, strict=True)
+    )
     ports, states = len(kernels) * ports, len(kernels) * states
     return Segment(
         sizes,
-        matrix.reshape(run.chunks, slots, slots),
+        matrix,
         incoming.reshape(run.chunks, slots, ports),
         outgoing.reshape(run.chunks, slots, ports),
         reading.reshape(ports, states),
         writing.reshape(ports, states),
         np.expm1(-np.outer(widths.sum(axis=1), np.tile(whole.rates, len(kernels)))),
     )
-
-
-def _before(widths: Array) -> Array:
-    """The length of a chunk that lies before each of its elements."""
-    return np.pad(np.cumsum(widths[:, :-1], axis=1), ((0, 0), (1, 0)))

@@ -14,7 +14,7 @@ from .._model import positions
 from .._model.scheme import Scheme
 from .._reference import polynomials
 from .._reference.fractional import integral_matrix
-from .._reference.laplace import transforms
+from .._reference.laplace import scaled_transforms
 from .._reference.polynomials import parity
 from .._types import Array
 from .form import Form, Part
@@ -79,8 +79,8 @@ class Elements:
         return total
 
     def coupling(self, kernel: Kernel, run: slice, degree: int, rule: Exponentials) -> Coupling:
-        legendre = transforms(degree - 1, 0.0, np.outer(self.widths[run] / 2, rule.rates))
-        outgoing = slopes(degree, kernel.side) * parity(degree) @ legendre.transpose(1, 0, 2)
+        legendre = scaled_transforms(degree - 1, 0.0, self.widths[run] / 2, rule.rates)
+        outgoing = slopes(degree, kernel.side) * parity(degree) @ legendre
         tests = self._tests(self.parts_with(kernel), kernel.side, run, degree)
         return Coupling(self._incoming(tests, run, rule), outgoing)
 
@@ -102,9 +102,9 @@ class Elements:
         return np.asarray(np.where(gaps[:, None] == 0, at_base, column))
 
     def _incoming(self, tests: Array, run: slice, rule: Exponentials) -> Array:
-        half = self.widths[run, None] / 2
-        felt = transforms(tests.shape[-1] - 1, self.space.mu, half * rule.rates)
-        return np.asarray(tests * half[..., None] @ felt.transpose(1, 0, 2))
+        half = self.widths[run] / 2
+        felt = scaled_transforms(tests.shape[-1] - 1, self.space.mu, half, rule.rates)
+        return np.asarray(tests * half[:, None, None] @ felt)
 
     def _tests(self, parts: Sequence[Part], side: str, run: slice, degree: int) -> Array:
         """Each test function times the parts' coefficient, in poly-fractonomials from ``side``."""

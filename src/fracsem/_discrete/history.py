@@ -1,4 +1,4 @@
-"""History blocks, one element difference at a time."""
+"""History blocks from the couplings of elements: by difference, or all of a chunk at once."""
 
 from collections.abc import Iterator
 
@@ -33,6 +33,36 @@ def by_difference(
             earlier *= crossing[:, d - 1 : -1, :, :alive]
         blocks = later[:, d:, :, : earlier.shape[-1]] @ earlier.mT
         yield d, blocks if kernel.side == "left" else blocks.mT
+
+
+def by_halves(
+    coupling: Coupling, rule: Exponentials, widths: Array, kernel: Kernel, matrices: Array
+) -> None:
+    """Add all blocks within each row of ``widths`` to ``matrices`` (chunks, slots, slots).
+
+    Two halves of a chunk meet in one product once each is carried to the node between them.
+    The coupling is changed in place, and ends up carried to the ends of the chunks.
+    """
+    size, weights, left = coupling.incoming.shape[1], rule.weights(kernel), kernel.side == "left"
+    incoming, outgoing = (a.reshape(len(widths), -1, a.shape[2]) for a in coupling)
+    later, earlier = (incoming, outgoing) if left else (outgoing, incoming)
+    crossing = rule.decay(widths)
+
+    def join(start: int, stop: int) -> Array:
+        """Returns the decay across these elements."""
+        if stop - start == 1:
+            return crossing[:, start:stop]
+        middle = (start + stop) // 2
+        across_first, across_second = join(start, middle), join(middle, stop)
+        first, second = slice(start * size, middle * size), slice(middle * size, stop * size)
+        rows, columns = (second, first) if left else (first, second)
+        matrices[:, rows, columns] += incoming[:, rows] @ (outgoing[:, columns] * weights).mT
+        later[:, second] *= across_first
+        earlier[:, first] *= across_second
+        across = across_first * across_second
+        return np.asarray(across * (across > 1e-22))
+
+    join(0, widths.shape[1])
 
 
 def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Differences:

@@ -31,7 +31,7 @@ from .matrices import banded_matrix, dense_matrix
 from .spaces import space_for
 
 SOLVERS = ("auto", "dense", "structured")
-_DENSE_SLOTS = (800, 2000)  # elements times (highest degree + 1), with history on one side or two
+_DENSE_DOFS = (600, 1400)  # with history on one side, and on two
 
 
 class System:
@@ -171,6 +171,8 @@ def _choose(form: Form, scheme: Scheme, solver: str) -> str:
         return "banded" if solver == "auto" and fading and fading.keep == "nothing" else "dense"
     if solver != "auto":
         return solver
-    count, limit = scheme.mesh.elements, _DENSE_SLOTS[len(form.sides) > 1]
-    small = count * (scheme.degrees.max() + 1) <= limit and count <= limit // 8
+    count, limit = scheme.mesh.elements, _DENSE_DOFS[len(form.sides) > 1]
+    small = (
+        scheme.dofs <= limit and count * scheme.degrees.max() <= 2 * limit and count <= limit // 6
+    )
     return "dense" if small else "structured"

@@ -35,7 +35,7 @@ class _Condensed:
         self._collect, self._spread = _folding(segment.sizes.shape[1], size)
         # The unknowns that are real, of all but the last: that one opens the next chunk.
         self.real = (np.arange(size) < segment.sizes[..., None]).reshape(segment.count, -1)
-        matrix = self._collect @ segment.matrix @ self._spread
+        matrix = _folded(_folded(segment.matrix.mT, size, -1).mT, size, 0)
         inner = matrix[:, 1:-1, 1:-1]
         if not self.real.all():
             inner = np.where(self.real[:, 1:, None], inner, np.eye(inner.shape[1]))
@@ -43,9 +43,10 @@ class _Condensed:
         self._inverse = np.linalg.inv(inner * scales[..., None])
         self._inverse *= scales[:, None] * self.real[: len(inner), None, 1:]
         self._end_rows, self._end_columns = matrix[:, ends], matrix[:, :, ends]
-        columns = np.concatenate([self._collect @ segment.incoming, self._end_columns], axis=2)
-        rows = np.concatenate([segment.outgoing.mT @ self._spread, self._end_rows], axis=1)
-        transfer = rows[:, :, 1:-1] @ (-self._inverse @ columns[:, 1:-1])
+        columns = _folded(segment.incoming, size, 0, self._end_columns)
+        rows = _folded(segment.outgoing, size, -1, self._end_rows.mT).mT
+        transfer = rows[:, :, 1:-1] @ (self._inverse @ columns[:, 1:-1])
+        np.negative(transfer, out=transfer)
         transfer[:, -2:] += columns[:, ends]
         transfer[:, :-2, -2:] += rows[:, :-2, ends]
         self._transfer = np.broadcast_to(transfer, (segment.count, *transfer.shape[1:]))
@@ -167,6 +168,21 @@ class ChainLU:
 def _folding(blocks: int, size: int) -> tuple[Array, Array]:
     layout = Layout(np.full(blocks, size))
     return frozen(layout.collect.toarray()), frozen(layout.spread.toarray())
+
+
+def _folded(slots: Array, size: int, first: int, beside: Array | None = None) -> Array:
+    """``collect @ slots`` for ``first`` 0, or ``spread.T @ slots`` for -1, and ``beside``."""
+    count, _, width = slots.shape
+    blocks = slots.reshape(count, slots.shape[1] // (size + 1), size + 1, width)
+    beside = np.empty((count, blocks.shape[1] * size + 1, 0)) if beside is None else beside
+    whole = np.empty((*beside.shape[:2], width + beside.shape[2]), np.result_type(slots, beside))
+    whole[..., width:], result = beside, whole[..., :width]
+    result[:, :-1].reshape(*blocks.shape[:2], size, width)[...] = blocks[:, :, :-1]
+    result[:, -1] = 0
+    result[:, size::size] += blocks[:, :, -1]
+    if first:
+        result[:, :-1:size] -= blocks[:, :, -1]
+    return whole
 
 
 def _bordered(matrix: Array) -> Array:

@@ -1,19 +1,20 @@
 """Laplace transforms of poly-fractonomials, accurate to rounding at every rate."""
 
 import math
-from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from scipy.special import binom, factorial
 
 from .._types import Array
 from .polynomials import frozen, gauss, jacobi, parity
 
 _SLOW = 0.5
-_SLOW_TERMS = 18
+_TERMS = 18
 _FAST_TERMS = 20
-_BATCH = 60_000
+_SCALES = 24
+_BATCH = 6000  # rates at a time: their powers then stay in cache
 
 
 def fast_rate(degree: int) -> float:
@@ -22,57 +23,97 @@ def fast_rate(degree: int) -> float:
 
 
 def transforms(degree: int, mu: float, rates: Array) -> Array:
-    """``int (1 - z)^mu P_k^(mu,-mu)(z) exp(-rate (1 + z)) dz``, ``(degree + 1, *rates.shape)``."""
-    depths, weighted, slow_series, fast_series = _tables(degree, mu)
-    flat = rates.ravel()
-    slow, fast = flat < _SLOW, flat >= fast_rate(degree)
-    between = ~(slow | fast)
+    """``int (1 - z)^mu P_k^(mu,-mu)(z) exp(-rate (1 + z)) dz``, ``(degree + 1, *rates.shape)``.
 
-    def quadrature(z: Array) -> Array:
-        exponents = np.multiply.outer(-depths, z)
-        np.maximum(exponents, -200.0, out=exponents)  # keeps clear of slow subnormal numbers
-        return np.exp(exponents, out=exponents)
-
-    parts = (
-        (slow, _in_batches(slow_series, partial(_powers, count=_SLOW_TERMS), flat[slow])),
-        (between, _in_batches(weighted, quadrature, flat[between])),
-        (
-            fast,
-            _in_batches(fast_series, partial(_powers, count=len(fast_series.T)), 1 / flat[fast]),
-        ),
-    )
+    Each is a polynomial: in the rate where that is slow, in its logarithm on each octave
+    above, and in its inverse where it is fast.
+    """
+    tables, flat = _tables(degree, mu), rates.ravel()
+    last = len(tables) - 1
+    octaves = np.log2(np.maximum(flat, _SLOW / 2) / (_SLOW / 2))
+    pieces = np.where(flat < fast_rate(degree), octaves, last).astype(np.uint8)
+    order = np.argsort(pieces, kind="stable")
+    bounds = np.searchsorted(pieces[order], np.arange(last + 2)).tolist()
+    variables, between = flat[order], order[bounds[1] : bounds[last]]
+    within_octave = np.ldexp(flat[between] / (_SLOW / 2), -pieces[between].astype(np.int32))
+    variables[bounds[1] : bounds[last]] = 2 * np.log2(within_octave) - 1
+    variables[bounds[last] :] = 1 / variables[bounds[last] :]
     values = np.empty((degree + 1, flat.size))
-    for chosen, part in parts:
-        for row, own in zip(values, part, strict=True):  # much faster than one 2-D assignment
-            row[chosen] = own
-    return values.reshape(degree + 1, *rates.shape)
+    for start in range(0, flat.size, _BATCH):
+        powers = _powers(variables[start : start + _BATCH], tables[-1].shape[1])
+        cuts = [min(max(bound - start, 0), powers.shape[1]) for bound in bounds]
+        for table, low, high in zip(tables, cuts, cuts[1:], strict=False):
+            if low < high:
+                values[:, start + low : start + high] = table @ powers[: table.shape[1], low:high]
+    places = np.empty_like(order)
+    places[order] = np.arange(flat.size)
+    return values.take(places, axis=1).reshape(degree + 1, *rates.shape)
 
 
-def _in_batches(matrix: Array, basis: Callable[[Array], Array], z: Array) -> Array:
-    """``matrix @ basis(z)``, with no more of the basis at a time than the cache holds."""
-    result, step = np.empty((len(matrix), z.size)), _BATCH // matrix.shape[1]
-    for start in range(0, z.size, step):
-        result[:, start : start + step] = matrix @ basis(z[start : start + step])
-    return result
+def scaled_transforms(degree: int, mu: float, scales: Array, rates: Array) -> Array:
+    """``transforms`` at ``scales[e] * rates[j]``, of shape ``(scales, degree + 1, rates)``.
+
+    Where many scales lie within a factor of 4, a few are computed and the rest interpolated.
+    """
+
+    def computed(own: Array) -> Array:
+        return transforms(degree, mu, np.outer(own, rates)).transpose(1, 0, 2)
+
+    if scales.size < 2 * _SCALES:
+        return computed(scales)
+    bins = (np.log2(scales.max() / scales) / 2).astype(np.intp)
+    counts = np.bincount(bins)
+    crowded, alone = np.flatnonzero(counts > _SCALES), counts[bins] <= _SCALES
+    points, to_series, _ = _interpolation(_SCALES)
+    centres = scales.max() / 2 * 0.25**crowded
+    known = computed(np.append(np.outer(centres, 2**points), scales[alone]))
+    known = known.reshape(len(known), -1)
+    values = np.empty((scales.size, known.shape[1]))
+    values[alone] = known[crowded.size * _SCALES :]
+    for i, centre in enumerate(centres):
+        members = np.flatnonzero(bins == crowded[i])
+        angles = np.arccos(np.clip(np.log2(scales[members] / centre), -1, 1))
+        lagrange = np.cos(np.outer(angles, np.arange(_SCALES))) @ to_series.T
+        values[members] = lagrange @ known[i * _SCALES : (i + 1) * _SCALES]
+    return values.reshape(scales.size, degree + 1, rates.size)
 
 
 def _powers(values: Array, count: int) -> Array:
     powers = np.empty((count, values.size))
-    powers[0] = 1
-    for m in range(1, count):
-        np.multiply(powers[m - 1], values, out=powers[m])
+    powers[0], powers[1], done = 1, values, 2
+    while done < count:
+        step = min(done - 1, count - done)
+        np.multiply(powers[1 : 1 + step], powers[done - 1], out=powers[done : done + step])
+        done += step
     return powers
 
 
 @lru_cache(maxsize=64)
-def _tables(degree: int, mu: float) -> tuple[Array, Array, Array, Array]:
+def _tables(degree: int, mu: float) -> tuple[Array, ...]:
+    """The coefficients of the powers on each piece, ``(degree + 1, terms)``."""
     depths, weights = _graded_rule(degree, mu)
     weighted = jacobi(degree, mu, depths - 1) * weights
-    slow_series = weighted @ _powers(-depths, _SLOW_TERMS).T / factorial(np.arange(_SLOW_TERMS))
+    slow = weighted @ _powers(-depths, _TERMS).T / factorial(np.arange(_TERMS))
     if mu == 0:  # orthogonality: exact zeros keep a bubble's net increment at zero
-        slow_series = np.triu(slow_series)
-        slow_series[0, 0] = 2
-    return frozen(depths), frozen(weighted), frozen(slow_series), frozen(_fast_series(degree, mu))
+        slow = np.triu(slow)
+        slow[0, 0] = 2
+    points, to_series, to_powers = _interpolation(_TERMS)
+    octaves = np.arange(math.ceil(math.log2(fast_rate(degree) / _SLOW) + 1e-9))
+    rates = _SLOW * 2 ** (octaves[:, None, None] + (1 + points) / 2)
+    values = weighted @ np.exp(np.maximum(-depths[:, None] * rates, -200.0))
+    return tuple(map(frozen, (slow, *(values @ to_series @ to_powers), _fast_series(degree, mu))))
+
+
+@cache
+def _interpolation(count: int) -> tuple[Array, Array, Array]:
+    """Chebyshev points, and from values there to a series and on to powers.
+
+    The two steps stay apart: the series falls fast enough to tame the large second matrix.
+    """
+    points, to_powers = chebyshev.chebpts1(count), np.eye(count)
+    for k in range(2, count):
+        to_powers[k] = 2 * np.roll(to_powers[k - 1], 1) - to_powers[k - 2]
+    return points, np.linalg.inv(chebyshev.chebvander(points, count - 1)).T, to_powers
 
 
 def _graded_rule(degree: int, mu: float) -> tuple[Array, Array]:
@@ -92,7 +133,7 @@ def _graded_rule(degree: int, mu: float) -> tuple[Array, Array]:
 
 def _fast_series(degree: int, mu: float) -> Array:
     """Watson's lemma: the coefficient of ``rate^-(m+1)`` is the ``m``-th derivative at -1."""
-    terms = min(degree + 1, _FAST_TERMS) if mu == 0 else _FAST_TERMS
+    terms = _FAST_TERMS
     k, m = np.arange(degree + 1)[:, None], np.arange(terms)[None]
     # Taylor coefficients in (1 + z)/2, of the polynomial and then of its weight.
     rising = np.cumprod(np.where(k > m, 1 - mu / np.maximum(k, 1), 1.0), axis=0)

@@ -240,9 +240,15 @@ def test_lost_digits_are_announced_at_the_callers_line():
 
 
 @pytest.mark.parametrize("solver", ["dense", "structured"])
-def test_a_vanishing_operator_is_singular(solver):
+def test_an_operator_that_vanishes_on_an_element_is_singular(solver):
+    scheme = fs.Scheme(fs.Mesh([0, 0.5, 0.501, 1]), 4)
     with pytest.raises(fs.SingularProblemError):
-        fs.solve((lambda x: x > 0.5) * D, 1, scheme=COARSE, solver=solver)
+        fs.solve((lambda x: (x < 0.5) | (x > 0.501)) * D, 1, scheme=scheme, solver=solver)
+
+
+def test_an_operator_that_vanishes_on_a_stretch_is_refused():
+    with pytest.raises(ValueError, match="zero on a whole stretch"):
+        fs.solve((lambda x: x > 0.5) * D, 1, scheme=COARSE)
 
 
 @pytest.mark.parametrize("solver", ["dense", "structured"])

@@ -9,7 +9,6 @@ from .._linalg.chain import Chain, Segment
 from .._linalg.limits import require_memory
 from .._model.scheme import Scheme
 from .._progress import report
-from .._types import Array
 from .elements import Coupling, Elements
 from .history import by_halves
 from .kernels import Exponentials

@@ -110,7 +110,7 @@ class Form:
 
     @property
     def _places(self) -> Array:
-        return self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61
+        return np.asarray(self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61)
 
     @cached_property
     def sizes(self) -> list[float]:

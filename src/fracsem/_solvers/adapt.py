@@ -124,7 +124,7 @@ def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
         reachable = "check that the problem has a bounded solution"
     if best.estimate < 1e-12:
         return f"{opening}, which is the level of rounding; {reachable}"
-    if best.floor > best.difference:
+    if best.floor > min(best.difference, tol):
         return (
             f"{opening}, from rounding or from data that are noisy or unresolved, all over the "
             "domain. The problem may be close to an eigenvalue; give rough places as "

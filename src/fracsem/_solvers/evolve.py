@@ -67,7 +67,7 @@ class _Rounds:
         if plan.features.test != self._test:
             self._test = plan.features.test
             self._step_tol, self._first_step = problem.tol / 2, problem.duration / 16
-        march = March(problem, plan, self._step_tol)
+        march = March(problem, plan, max(self._step_tol, ROUNDING))
         self._first_step = march.run(self._first_step)
         outputs, starts = march.outputs, int(problem.times[0] == 0)
         floors = [self._floor(output) for output in outputs]
@@ -75,8 +75,7 @@ class _Rounds:
         unfinished = starts + len(outputs) < problem.times.size
         floor = np.inf if march.faded or unfinished else max(floors)
         if plan.tails(march.profile).max() < difference / 4:
-            factor = float(np.clip(problem.tol / (4 * difference), 1e-2, 1))
-            self._step_tol = max(self._step_tol * factor, ROUNDING / 10)
+            self._step_tol *= float(np.clip(problem.tol / (4 * difference), 1e-2, 1))
 
         def result() -> Evolution:
             profiles = [_initial_profile(problem)] if starts else []

@@ -173,6 +173,13 @@ def test_the_laplacian_agrees_with_rayleigh_ritz(s, tol):
     assert values == pytest.approx(laplacian_values(s)[:3], rel=tol)
 
 
+def test_the_phase_of_a_complex_mode_does_not_depend_on_the_mesh():
+    x = np.linspace(0.01, 0.99, 99)
+    loose, tight = (fs.eigs(-fs.Caputo(1.5), 3, tol=tol)[1] for tol in (1e-5, 1e-10))
+    for u, v in zip(loose, tight, strict=True):
+        assert u(x) == pytest.approx(v(x), abs=2e-5)
+
+
 def test_strong_drift_gives_no_spurious_values():
     # The two terms balance over 1e-20 of the domain, so no eigenvalue is of an everyday size.
     with pytest.raises(fs.FracsemError):

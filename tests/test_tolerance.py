@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -201,6 +202,25 @@ def test_ten_thousand_noisy_samples():
 
     values = integral(X) - X**0.5 * integral(np.ones(1))
     assert_promise(fs.solve(D, fs.Samples(t, y), tol=1e-6), X, values, 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_noise_that_a_loose_tolerance_need_not_resolve(seed):
+    t = np.linspace(0, 1, 81)
+    y = np.cos(7 * t) + 0.012 * np.random.default_rng(seed).standard_normal(t.size)
+    x = np.linspace(0.3, 0.9, 25)
+    values = exact.one_sided(1.97, 0, exact.piecewise_linear(t.tolist(), y.tolist()), x)
+    assert_promise(fs.solve(fs.RiemannLiouville(1.97), fs.Samples(t, y), tol=1e-4), x, values, 1e-4)
+
+
+@pytest.mark.parametrize("centre", [0.186, 0.401, 0.576, 0.648, 0.814])
+@pytest.mark.parametrize("shape", [forcing.gaussian, forcing.front])
+@pytest.mark.parametrize("alpha", [1.3, 2])
+def test_a_narrow_detail_in_the_load_or_in_the_coefficient(alpha, shape, centre):
+    g = shape(centre, 0.005).times(0.2).plus(1)
+    problem = state(alpha, 0, g)
+    check(problem, 1e-3)
+    check(replace(problem, op=(lambda x: 1 / g.f(x)) * problem.op, f=1), 1e-3)
 
 
 @pytest.mark.parametrize("domain", [(0, 1e-6), (0, 1e6), (1000, 1001)], ids=str)

@@ -68,6 +68,11 @@ class Forcing:
         loads = [replace(load, scale=mp.mpf(factor) * load.scale) for load in self.loads]
         return replace(self, label=f"{factor:g} ({self.label})", f=f, loads=loads)
 
+    def plus(self, level: float) -> Forcing:
+        loads = [Power(level), *self.loads]
+        label = f"{level:g} + {self.label}"
+        return replace(self, label=label, f=lambda x: level + self.f(x), loads=loads)
+
 
 def constant(value: float) -> Forcing:
     return Forcing(f"{value:g}", value, [Power(value)])
@@ -163,17 +168,29 @@ def spline_bump(centre: float, width: float) -> Forcing:
     return Forcing(label, f, loads, pulses=((centre - width, centre + width),))
 
 
+def front(centre: float, width: float) -> Forcing:
+    """A steep rise from 0 to 1, the integral of a cubic B-spline, about ``width`` wide."""
+    h = width / 2
+
+    def f(x: NDArray) -> NDArray:
+        y = np.abs(x - centre) / h
+        rest = np.maximum(2 - y, 0) ** 4 / 24 - np.maximum(1 - y, 0) ** 4 / 6
+        return np.where(x < centre, rest, 1 - rest)
+
+    step = mp.mpf(h)
+    loads: list[Load] = [
+        Power((-1) ** k * math.comb(4, k) / (24 * step**4), centre + (k - 2) * step, 4)
+        for k in range(5)
+    ]
+    label = f"front({centre:g}, width {width:g})"
+    return Forcing(label, f, loads, pulses=((centre - width, centre + width),))
+
+
 def pulse(draw: Draw, shape: Callable[[float, float], Forcing]) -> Forcing:
     """A narrow pulse on (0, 1), alone or hidden on a constant, of unit height or unit mass."""
     width = 1e-3 if draw.chance(0.7) else draw.log_uniform(1e-3, 5e-3)
     peak = shape(draw.place(), width).times(draw.choice(1.0, float(round(1 / width))))
-    level = draw.choice(0.0, 1.0)
-    return replace(
-        peak,
-        label=f"{level:g} + {peak.label}",
-        f=lambda x: level + peak.f(x),
-        loads=[Power(level), *peak.loads],
-    )
+    return peak.plus(draw.choice(0.0, 1.0))
 
 
 def pole_at_left(p: float) -> Forcing:

@@ -172,6 +172,30 @@ def lower_order(draw: Draw) -> Statement:
     return _two_orders(draw, alpha, draw.choice(0.5, draw.uniform(0.05, alpha - 0.2)))
 
 
+def faint_detail(draw: Draw) -> Statement:
+    return state(draw.alpha(), 0.0, _with_faint_detail(draw))
+
+
+def rough_coefficient(draw: Draw) -> Statement:
+    """``D^alpha u / g = 1``, which has the solution of ``D^alpha u = g``."""
+    g = _with_faint_detail(draw)
+    statement = state(draw.alpha(), 0.0, g, caputo=draw.chance(0.3))
+    op = (lambda x: 1 / g.f(x)) * statement.op
+    return replace(statement, op=op, f=1.0, label=f"1, where 1/c = {g.label}")
+
+
+def _with_faint_detail(draw: Draw) -> Forcing:
+    """Structure that a coarse mesh is tempted to ignore, on a level of 1."""
+    centre, width = draw.place(), draw.log_uniform(1e-3, 1e-2)
+    detail = draw.choice(
+        forcing.gaussian(centre, width),
+        forcing.front(centre, width),
+        forcing.wave(UNIT, draw.uniform(30, 200)),
+        forcing.broken(draw, UNIT, 0).times(0.1),
+    )
+    return detail.times(draw.log_uniform(1e-3, 0.5)).plus(1.0)
+
+
 def _two_orders(draw: Draw, alpha: float, beta: float) -> Statement:
     """The two terms balance over a distance from a thousandth of the domain to all of it."""
     frame = Frame(draw.domain(), draw.side())
@@ -227,4 +251,6 @@ FAMILIES = (
     second_order,
     drift,
     lower_order,
+    faint_detail,
+    rough_coefficient,
 )

@@ -41,9 +41,14 @@ class Attempt(NamedTuple, Generic[Result]):
         return estimate(self.difference, self.floor)
 
 
-def guarded(difference: float, plan: Plan, profile: Array) -> float:
-    """Errors from several elements can cancel in the difference; their tails cannot."""
-    return max(difference, _TAIL_SHARE * float(plan.tails(profile).max()))
+def guarded(difference: float, plan: Plan, profile: Array, unseen: Array) -> tuple[float, Array]:
+    """The difference and the profile, with the errors that the two schemes share.
+
+    Errors from several elements can cancel in the difference; their tails cannot.
+    """
+    profile = plan.including(profile, unseen)
+    tail = _TAIL_SHARE * float(plan.tails(profile).max())
+    return max(difference, float(unseen.max()), tail), profile
 
 
 def estimate(difference: float, floor: float) -> float:

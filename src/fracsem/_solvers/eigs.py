@@ -20,6 +20,7 @@ from .measure import Comparison, Measure
 from .plan import Plan
 from .problem import first_plans
 from .solution import Solution
+from .unseen import from_coefficients
 
 MAX_VALUES = 100
 _MAX_DOFS = 8000
@@ -34,9 +35,10 @@ def eigs(
     """The ``k`` values nearest zero of ``op u = value * u`` with zero ends, and their modes.
 
     Values come in order of size, and of a conjugate pair the one above the real axis first.
-    Modes have unit L2 norm, and their first large lobe is positive. ``tol`` bounds the error
-    of each mode as in ``solve``, and the relative error of each value. Where values are so
-    close that rounding mixes their modes, it bounds a mode's distance from their span.
+    Modes have unit L2 norm and the largest real part that a phase can give, whose first large
+    lobe is positive. ``tol`` bounds the relative error of each value, and the error of each
+    mode's shape as in ``solve``. Where values are so close that rounding mixes their modes, it
+    bounds a mode's distance from their span.
     """
     form = Form.of(op, checks.interval(domain))
     k, tol = checks.integer("k", k, 1, MAX_VALUES), checked_tolerance(tol)
@@ -51,7 +53,7 @@ def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
     (rough, rough_modes, _), (values, modes, solver) = (
         _pairs(form, s, k + _SPARE) for s in schemes
     )
-    measure = Comparison(plan)
+    measure, unseen = Comparison(plan), from_coefficients(plan)
     differences, profiles, functions = [], [], []
     mixing = min(max(tol, 1e-13 / tol), 1e-3)
     for i, value in enumerate(values[:k]):
@@ -66,8 +68,11 @@ def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
         difference = float(abs(own - aligned).max()) / size
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(abs(rough[match] - value), abs(abs(rough[i]) - abs(value)))
-        profiles.append(measure.profile(mode, size))
-        differences.append(guarded(max(difference, moved / scale), plan, profiles[-1]))
+        difference, profile = guarded(
+            max(difference, moved / scale), plan, measure.profile(mode, size), (i + 1) * unseen
+        )
+        differences.append(difference)
+        profiles.append(profile)
         functions.append(mode)
     floor = 50 * EPSILON * k
 
@@ -142,10 +147,11 @@ def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
 
 
 def _normalised(mode: Piecewise, measure: Measure) -> Piecewise:
-    squares = abs(mode.coefficients) ** 2 / (2 * np.arange(mode.degree + 1) + 1)
-    values = mode(measure.points)
-    sizes = abs(values)
-    first = int(np.argmax(sizes >= 0.4 * sizes.max()))
-    peak = values[first + np.argmax(np.diff(sizes[first:], append=0) < -1e-9 * sizes.max())]
-    scale = abs(peak) / peak / np.sqrt(mode.widths @ squares.sum(axis=1))
-    return replace(mode, coefficients=scale * mode.coefficients)
+    """A positive integral of ``u^2`` makes ``u`` as real as it can be, on any mesh alike."""
+    weights = mode.widths[:, None] / (2 * np.arange(mode.degree + 1) + 1)
+    scale = 1 / np.sqrt(np.sum(weights * abs(mode.coefficients) ** 2))
+    if np.iscomplexobj(mode.coefficients):
+        scale *= np.exp(-0.5j * np.angle(np.sum(weights * mode.coefficients**2)))
+    values = (scale * mode(measure.points)).real
+    first_lobe = values[np.argmax(abs(values) >= 0.4 * abs(values).max())]
+    return replace(mode, coefficients=np.sign(first_lobe) * scale * mode.coefficients)

@@ -37,6 +37,8 @@ class Features:
     anchors: Array
     """The ends and rough points; the other points are knots of samples."""
     reach: float
+    coefficients: tuple[tuple[Data, float], ...]
+    """Each function in the operator, and the share that its terms have in the equation."""
     test: str = "continuous"
 
     @classmethod
@@ -44,11 +46,13 @@ class Features:
         cls,
         form: Form,
         data: Sequence[Data],
+        coefficients: dict[int, Data],
         *,
         reach: float | None = None,
         end_sizes: Sequence[float] = (1.0, 1.0),
     ) -> Features:
-        reach = form.reach if reach is None else reach
+        """``coefficients`` holds the operator's functions, resolved, by their identity."""
+        reach, data = form.reach if reach is None else reach, [*data, *coefficients.values()]
         rough = [(item, d.mean) for d in data for item in d.rough if d.mean]
         anchors = np.union1d(form.domain, [item.point for item, _ in rough])
         points = np.unique(np.concatenate([anchors, *(d.knots for d in data)]))
@@ -67,7 +71,8 @@ class Features:
             exponent = max(form.order + item.exponent, 0.01)
             exponents[i, affected] = np.minimum(exponents[i, affected], exponent)
             sizes[i] = np.maximum(sizes[i], size)
-        return cls(form, points, exponents, sizes, anchors, reach)
+        shares = [(c, _share(form, key)) for key, c in coefficients.items() if c.mean]
+        return cls(form, points, exponents, sizes, anchors, reach, tuple(shares))
 
     @property
     def margin(self) -> float:
@@ -161,6 +166,17 @@ class Features:
         return float(
             max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
         )
+
+
+def _share(form: Form, function: int) -> float:
+    """The largest term that holds a function over the leading one, at the scale of the reach."""
+    sizes = [
+        size * form.reach ** (form.order - part.order) / form.strength
+        for part, size in zip(form.parts, form.sizes, strict=True)
+        if function in map(id, part.functions)
+    ]
+    # The sizes come from a few places, and a narrow well may lie between them.
+    return float(np.clip(max(sizes), 0.1, 1))
 
 
 def _end_exponent(form: Form, side: str) -> float:

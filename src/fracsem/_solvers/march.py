@@ -18,6 +18,7 @@ from .measure import Comparison, Measure, relative
 from .plan import Plan
 from .radau import Step, Stepper
 from .transient import Transient
+from .unseen import from_coefficients
 
 MAX_STEPS = 20_000  # besides a few for each switch in the data
 ROUNDING = 1e-13
@@ -53,7 +54,7 @@ class March:
             moments = system.load(problem.initial.function)
             self._steppers.append(Stepper(system, stages, moments, forcing))
         self.scheme, self.solver = scheme, system.solver
-        self._measure = Comparison(plan)
+        self._measure, self._unseen = Comparison(plan), from_coefficients(plan)
         self._coarse_measure = Measure(plan.nodes, 1, plan.features)
         self._least = self._peak = problem.least_size
         self.profile = np.zeros(shape)
@@ -134,18 +135,20 @@ class March:
         # The path matters as well as the goal, but less so while the solution is still rough.
         maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** 4
         self.profile = np.maximum(self.profile, maturity * self._measure.profile(function, size))
+        if self._pending[-1] <= end:
+            unseen = self._unseen + self._problem.source_ripples(self._plan, end) / size
         while self._pending and self._pending[-1] <= end:
-            self._output(steps, (self._pending.pop() - now) / (end - now))
+            self._output(steps, (self._pending.pop() - now) / (end - now), unseen)
         for stepper, step in zip(self._steppers, steps, strict=True):
             stepper.accept(step)
 
-    def _output(self, steps: tuple[Step, Step], share: float) -> None:
+    def _output(self, steps: tuple[Step, Step], share: float, unseen: Array) -> None:
         pairs = zip(self._steppers, steps, strict=True)
         coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
         difference, size = self._measure.difference(coarse, fine, self._problem.least_size)
-        profile = self._measure.profile(fine, size)
-        self.profile = np.maximum(self.profile, profile)
         if difference > 0.1 and size < (lost := ROUNDING / self._problem.tol * self._peak):
             self.faded, self._least, difference = True, max(self._least, lost), np.inf
-        difference = guarded(difference, self._plan, profile)
+        profile = self._measure.profile(fine, size)
+        difference, profile = guarded(difference, self._plan, profile, unseen)
+        self.profile = np.maximum(self.profile, profile)
         self.outputs.append(Output(fine.coefficients, difference, min(size / self._peak, 1)))

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from .._discrete.data import Data
-from .._discrete.quadrature import moments
 from .._model import positions
 from .._model.mesh import Mesh
-from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._types import Array, Indices
 from .features import Features
 from .layers import DECAY, MAX_DEGREE, TAIL, Edit, Tips, cut, extra_layers, full_degree, layers
-
-Response = Callable[[Array], Array]
-"""From wavenumbers in the data to the error in ``u / max|u|`` per unit of their size."""
 
 _FEW_KNOTS = 8
 _TIP_WEIGHT = 10  # the error of a singular element lies mostly beyond the coefficients in sight
@@ -102,7 +95,7 @@ class Plan:
         not fall with its degree, and both solutions would share it.
         """
         edits = [(self.nodes[:-1], degrees)]
-        for tips in self._sides:
+        for tips in self.sides:
             chosen = np.isfinite(tips.exponent) & np.isin(tips.near, self.features.anchors)
             extra = extra_layers(tips.where(chosen), self.features)
             inherited = np.repeat(degrees[chosen, None], extra.max(initial=0) + 1, axis=1)
@@ -114,56 +107,11 @@ class Plan:
         beyond = np.arange(profile.shape[1]) > self.degrees[:, None]
         return np.asarray(self.weights * (profile * beyond).sum(axis=1))
 
-    def blind_to_layers(self) -> Array:
-        """The size of each element's layers that are too thin for either scheme to feel."""
-        reach = np.full(self.widths.size, self.features.reach)
-        reach[[0, -1]] = self.features.layer
-        wide = self.widths > reach * np.maximum(self.richer**2 / 2, 16)
-        return np.asarray(wide * np.minimum(np.maximum(*(tips.size for tips in self._sides)), 1))
-
-    def blind_to_ripples(self, data: Data, response: Response) -> Array:
-        """The effect of what the data hold beyond an element's degree, at their own scale.
-
-        Such ripples are nearly orthogonal to the test functions of both schemes.
-        """
-        errors, function = np.zeros(self.degrees.size), data.function
-        if function.nodes.size > 2:
-            count = max(function.degree, 2) + 1
-            z = np.tile(np.cos(np.pi * (np.arange(count) + 0.5) / count), (function.widths.size, 1))
-            offsets = function.widths[:, None] * (1 + z) / 2
-            points = positions.shifted(function.nodes[:-1, None], offsets).ravel()
-            values = function.on_pieces(np.arange(len(z)), z).ravel()
-            seen = Piecewise(self.nodes, self._projected(data))
-            gaps = np.maximum(abs(values - seen(points)) - 1e-12 * abs(values).max(), 0)
-            gaps *= np.minimum(*self.features.room(points, points)) > self.features.margin
-            effects = gaps * np.repeat(response(count / function.widths), count)
-            np.maximum.at(errors, seen.piece_of(points), effects)
-        return errors
-
     def including(self, profile: Array, errors: Array) -> Array:
         """The profile with unseen errors counted as each element's highest mode."""
         profile = profile.copy()
         profile[np.arange(errors.size), self.richer] += errors / self.weights
         return profile
-
-    def resolving(self, data: Data, response: Response, tol: float) -> Plan:
-        """Refine for the effect of data on the solution, without any solve."""
-        plan = self
-        for _ in range(16 if data.function.degree or data.function.nodes.size > 2 else 0):
-            widths, modes = plan.widths[:, None], abs(plan._projected(data))
-            modes *= (modes > 1e-12 * modes.max(axis=1)[:, None]) & (widths > self.features.margin)
-            modes *= response((2 * np.arange(modes.shape[1]) + 1) / widths)
-            refined = plan.refined(modes, tol, gently=True)
-            if refined is plan or refined.degrees.sum() > 100_000:
-                break
-            plan = refined
-        return plan
-
-    def _projected(self, data: Data) -> Array:
-        """The Legendre coefficients of data on each element, up to its richer degree."""
-        k = np.arange(self.richer.max() + 1)
-        scales = (2 * k + 1) * (k <= self.richer[:, None]) / self.widths[:, None]
-        return np.asarray(moments(data.function, self.nodes, k.size - 1) * scales)
 
     def refined(self, profile: Array, threshold: float, *, gently: bool = False) -> Plan:
         """Refine each element whose tail is above the threshold; ``self`` if there is none.
@@ -183,7 +131,7 @@ class Plan:
         needed = self._needed_degrees(profile, excess, knots)
         raised = marked & (needed <= MAX_DEGREE)
         knotted = marked & ~raised & (knots > 0) & ~(self.singular & (self.degrees < 8))
-        touches = [np.isfinite(t.exponent) | np.isin(t.near, features.points) for t in self._sides]
+        touches = [np.isfinite(t.exponent) | np.isin(t.near, features.points) for t in self.sides]
         layered = marked & ~raised & ~knotted & (touches[0] != touches[1])
         halved = marked & ~raised & ~knotted & ~layered
         doubtful = gently & (tips.size < 1e-3) & (self.widths > features.form.length / 200)
@@ -208,7 +156,7 @@ class Plan:
         return self._replaced(marked, edits)
 
     @cached_property
-    def _sides(self) -> tuple[Tips, Tips]:
+    def sides(self) -> tuple[Tips, Tips]:
         """Every element as a tip toward its left node, and toward its right node."""
         points, nodes = self.features.points, self.nodes
         index = np.minimum(np.searchsorted(points, nodes.real), points.size - 1)
@@ -223,7 +171,7 @@ class Plan:
     @cached_property
     def _tips(self) -> Tips:
         """Every element as a tip toward the node that is more singular, or is a feature."""
-        left, right = self._sides
+        left, right = self.sides
         tie = (left.exponent == right.exponent) & np.isin(left.near, self.features.points)
         leftward = (left.exponent < right.exponent) | tie
         return Tips(*(np.where(leftward, a, b) for a, b in zip(left, right, strict=True)))

@@ -18,6 +18,7 @@ from .._types import Array
 from .features import Features
 from .plan import Plan
 from .solution import Solution
+from .unseen import resolving, resolving_coefficients, smoothing
 
 MAX_BREAKPOINTS = 1000
 _THINNEST_LAYER = 1e-45
@@ -44,7 +45,7 @@ class Problem:
     def first_plans(self, tol: float) -> Iterator[Plan]:
         response = partial(smoothing, self.form.reach, self.form.order, self.load.mean)
         for plan in first_plans(self.form, [self.load], self.breakpoints, tol):
-            yield plan.resolving(self.load, response, tol) if self.load.mean else plan
+            yield resolving(plan, self.load, response, tol) if self.load.mean else plan
 
 
 def resolve_in_space(
@@ -56,11 +57,6 @@ def resolve_in_space(
         sizes = abs(function.coefficients[:, :4]).max(axis=1)
         return Data(function, float(np.average(sizes, weights=function.widths)))
     return resolve(given, name, domain, breakpoints, accuracy)
-
-
-def smoothing(reach: float, order: float, size: float, wavenumbers: Array) -> Array:
-    """The relative effect on ``u`` of a wave in data of the given size."""
-    return np.asarray(np.minimum(1, (wavenumbers * reach) ** -order) / size)
 
 
 def first_plans(
@@ -76,8 +72,7 @@ def first_plans(
 
     Coefficients are sampled element by element, so a narrow feature would otherwise go unseen.
     """
-    coefficients = list(resolve_coefficients(form, breakpoints, tol).values())
-    features = Features.of(form, [*data, *coefficients], **expected)
+    features = Features.of(form, data, resolve_coefficients(form, breakpoints, tol), **expected)
     if features.layer < _THINNEST_LAYER * form.length and features.sizes[[0, -1]].max() > tol:
         raise ToleranceError(
             "the lower terms of op so outweigh the leading ones that the solution depends on a "
@@ -86,10 +81,7 @@ def first_plans(
         )
     for test in dict.fromkeys(preferred + features.suitable_tests(tol)):
         plan = Plan.start(replace(features, test=test), tol / _CAUTION, widest)
-        for c in coefficients:
-            if c.mean:
-                plan = plan.resolving(c, partial(smoothing, form.reach, 1, c.mean), tol)
-        yield plan
+        yield resolving_coefficients(plan, tol)
 
 
 def resolve_coefficients(form: Form, breakpoints: Array, tol: float) -> dict[int, Data]:

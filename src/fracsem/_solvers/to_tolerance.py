@@ -17,8 +17,9 @@ from .._types import Array
 from .adapt import Attempt, adapt, estimate, guarded
 from .measure import Comparison, relative
 from .plan import Plan
-from .problem import Problem, smoothing
+from .problem import Problem
 from .solution import Solution
+from .unseen import from_coefficients, from_layers, from_ripples, smoothing
 
 MAX_DOFS = 300_000
 SINGULAR = 1e-3  # a relative rounding error from which on a system counts as singular
@@ -91,12 +92,12 @@ def _attempt(
     (coarse, coarse_probe), (fine, fine_probe) = functions
     measure = Comparison(plan)
     difference, size = measure.difference(coarse, fine)
-    unseen = plan.blind_to_layers() * bool(size)
+    unseen = from_layers(plan) * bool(size)
     if size:
         unit = size * form.strength / form.reach**form.order
-        unseen += plan.blind_to_ripples(load, partial(smoothing, form.reach, form.order, unit))
-    profile = plan.including(measure.profile(fine, size), unseen)
-    difference = guarded(max(difference, unseen.max()), plan, profile)
+        unseen += from_ripples(plan, load, partial(smoothing, form.reach, form.order, unit))
+        unseen += from_coefficients(plan) * max(1, load.mean / unit)
+    difference, profile = guarded(difference, plan, measure.profile(fine, size), unseen)
     floor = (rounding[0] + 2 * EPSILON) * inverse.size(state)[0] if size else 0.0
     if load.doubt is not None:
         floor += measure.largest(system.function(inverse.inverse(system.load(load.doubt))[:, 0]))

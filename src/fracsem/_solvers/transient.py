@@ -18,8 +18,9 @@ from .._model.functions import evaluate
 from .._model.samples import Samples
 from .._types import Array
 from .plan import Plan
-from .problem import checked_breakpoints, first_plans, resolve_in_space, smoothing
+from .problem import checked_breakpoints, first_plans, resolve_in_space
 from .solution import Solution
+from .unseen import from_ripples, resolving, smoothing
 from .waves import damping
 
 MAX_TIMES = 100_000
@@ -56,7 +57,7 @@ class Transient:
         self._ends = [_checked_end(value) for value in checks.pair("bc", bc)]
         steady = isinstance(source, Samples | Solution) or not callable(source)
         self._source, self._steady = source, self._in_space(source, "source") if steady else None
-        self.uncertainty = self.initial.uncertainty
+        self.uncertainty, self._latest_source = self.initial.uncertainty, self._steady
         self.signals = self._signals() if self.duration else []
         """The end values and a mean of the source, as functions of time."""
 
@@ -83,7 +84,16 @@ class Transient:
             return steady, np.array(ends)
         sources = [self._source_at(t) for t in times.tolist()]
         self.uncertainty = max(self.uncertainty, *(source.uncertainty for source in sources))
+        self._latest_source = sources[-1]
         return np.hstack([system.load(source.function) for source in sources]), np.array(ends)
+
+    def source_ripples(self, plan: Plan, t: float) -> Array:
+        """By element, the absolute error from what the latest step's source holds out of sight."""
+        form = self.form
+        assert self._latest_source is not None
+        return from_ripples(
+            plan, self._latest_source, lambda k: np.minimum(t, k**-form.order / form.strength)
+        )
 
     def steady_load(self, system: System) -> Array | None:
         return None if self._steady is None else system.load(self._steady.function)
@@ -112,14 +122,14 @@ class Transient:
             plan = self._holding_initial_state(plan, peak)
             for source in sources:
                 response = partial(smoothing, self.spread, form.order, source.peak)
-                plan = plan.resolving(source, response, self.tol)
+                plan = resolving(plan, source, response, self.tol)
             yield plan
 
     def _holding_initial_state(self, plan: Plan, peak: float) -> Plan:
         """What an element cannot hold of the initial state must be gone by the first time."""
-        plan = plan.resolving(self.initial, lambda k: self._survival(k) / peak, self.tol)
+        plan = resolving(plan, self.initial, lambda k: self._survival(k) / peak, self.tol)
         for _ in range(30):
-            lost = plan.blind_to_ripples(self.initial, np.ones_like) / peak
+            lost = from_ripples(plan, self.initial, np.ones_like) / peak
             coarse = lost * self._survival(4 * plan.richer / plan.widths) > self.tol
             if not coarse.any() or plan.degrees.sum() > 20_000:
                 break

@@ -182,7 +182,7 @@ def test_the_phase_of_a_complex_mode_does_not_depend_on_the_mesh():
 
 def test_strong_drift_gives_no_spurious_values():
     # The two terms balance over 1e-20 of the domain, so no eigenvalue is of an everyday size.
-    with pytest.raises(fs.FracsemError):
+    with pytest.raises(fs.ToleranceError, match="rounding swamps"):
         fs.eigs(-fs.RiemannLiouville(1.1) + 100 * fs.Derivative(), 2, tol=1e-2)
 
 

@@ -9,7 +9,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fracsem as fs
-from validation.exact import Exponential, Power, eigenvalue, one_sided, piecewise_linear, sine
+from validation.exact import (
+    MIDDLES,
+    Exponential,
+    Power,
+    eigenvalue,
+    one_sided,
+    piecewise_linear,
+    sine,
+)
 
 D = fs.RiemannLiouville(1.5)
 GRADED = fs.Scheme(fs.Mesh.geometric(36, 4), 20)
@@ -31,15 +39,7 @@ def factors():
 
 
 @pytest.mark.parametrize("solver", ["dense", "structured"])
-@pytest.mark.parametrize(
-    ("alpha", "lam", "middle"),
-    [
-        (1.5, 1, -0.219769752087675),
-        (1.5, 10, -0.0817028390692586),
-        (1.1, 1, -0.350283317501508),
-        (1.9, -20, 0.116968358233525),
-    ],
-)
+@pytest.mark.parametrize(("alpha", "lam", "middle"), MIDDLES)
 def test_mittag_leffler_solutions(alpha, lam, middle, solver):
     u = fs.solve(fs.RiemannLiouville(alpha) - lam, 1, scheme=GRADED, solver=solver)
     assert u(0.5) == pytest.approx(middle, rel=1e-10)

@@ -40,15 +40,7 @@ def jump(x):
     return np.where(x < 0.4, 1.0, 10.0)
 
 
-@pytest.mark.parametrize(
-    ("alpha", "lam", "middle"),
-    [
-        (1.5, 1, -0.219769752087675),
-        (1.5, 10, -0.0817028390692586),
-        (1.1, 1, -0.350283317501508),
-        (1.9, -20, 0.116968358233525),
-    ],
-)
+@pytest.mark.parametrize(("alpha", "lam", "middle"), exact.MIDDLES)
 def test_mittag_leffler_solutions(alpha, lam, middle):
     u = check(RiemannLiouville(alpha) - lam, 1, exact.one_sided(alpha, lam, [Power()], X))
     assert u(0.5) == pytest.approx(middle, rel=1e-9)

@@ -19,6 +19,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .mittag_leffler import Number, mittag_leffler, mp, roots
 
+MIDDLES = (
+    (1.5, 1, -0.219769752087675),
+    (1.5, 10, -0.0817028390692586),
+    (1.1, 1, -0.350283317501508),
+    (1.9, -20, 0.116968358233525),
+)
+"""``(alpha, lam, u(1/2))`` for ``D^alpha u - lam u = 1`` on (0, 1) with zero ends."""
+
 _HARMLESS_GROWTH = 10  # e^10 costs a few of the spare digits
 _CONTOUR_NODES = 28  # on each half of the parabola; the error is exp(-2 pi nodes / 3)
 _SERIES_DIGITS = 28

@@ -25,6 +25,11 @@ from .unseen import from_coefficients
 MAX_VALUES = 100
 _MAX_DOFS = 8000
 _SPARE = 3  # more values than asked for, so that the last one's rivals are seen
+_HOPELESS = 1e12  # a resonance at which the values found are rounding noise
+_SWAMPED = (
+    "op is so far from symmetric, as under strong drift, that rounding swamps its eigenvalues; "
+    "weaken the drift, shorten the domain or ask for a smaller k"
+)
 
 Eigenpairs = tuple[Array, list[Solution]]
 
@@ -74,7 +79,14 @@ def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
         differences.append(difference)
         profiles.append(profile)
         functions.append(mode)
-    floor = 50 * EPSILON * k
+    worst, floor = int(np.argmax(differences)), 50 * EPSILON * k
+    reason = (
+        f"the estimate for mode {worst + 1} stays at {estimate(differences[worst], floor):.1e}. "
+        "Strong drift, an order near 1 and close values all make modes sensitive to rounding; "
+        "ask for a larger tol or a smaller k"
+    )
+    if differences[worst] > 1e-2 and _resonance(form, schemes[1], values[worst]) > _HOPELESS:
+        floor, reason = np.inf, _SWAMPED
 
     def result() -> Eigenpairs:
         found = values[:k] if values[:k].imag.any() else values[:k].real
@@ -83,12 +95,6 @@ def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
             for mode, difference in zip(functions, differences, strict=True)
         ]
 
-    worst = int(np.argmax(differences))
-    reason = (
-        f"the estimate for mode {worst + 1} stays at {estimate(differences[worst], floor):.1e}. "
-        "Strong drift, an order near 1 and close values all make modes sensitive to rounding; "
-        "ask for a larger tol or a smaller k"
-    )
     return Attempt(result, differences[worst], floor, np.max(profiles, axis=0), reason)
 
 
@@ -97,11 +103,25 @@ def _unit(form: Form) -> float:
     return float(form.strength / form.length**form.order)
 
 
+def _shifted(form: Form, scheme: Scheme, pole: complex) -> System:
+    return System(replace(form, parts=(*form.parts, Part(None, -pole))), scheme)
+
+
+def _resonance(form: Form, scheme: Scheme, value: complex) -> float:
+    """The response a tenth away from a value, which is about 1 if the operator is symmetric."""
+    system = _shifted(form, scheme, 0.9 * value)
+    rows = 0.1 * value * system.mass.apply(np.ones((system.layout.slots, 1)))
+    try:
+        return float(abs(Solver(system).polished(rows)[: system.layout.slots]).max())
+    except np.linalg.LinAlgError:
+        return np.inf
+
+
 def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Array, list[Piecewise], str]:
     """A value very near the pole of the iteration would drown the others; the pole then moves."""
     unit = _unit(form)
     for pole in (0.0, -0.37 * unit):
-        system = System(replace(form, parts=(*form.parts, Part(None, -pole))), scheme)
+        system = _shifted(form, scheme, pole)
         try:
             inverses, states = _dominant(Solver(system), count, unit)
         except np.linalg.LinAlgError:

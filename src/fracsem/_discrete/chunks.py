@@ -56,7 +56,8 @@ def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
     scheme, kernels, shared = elements.scheme, len(elements.kernels), _alike(elements)
     right, left = _states(elements)
     if shared:
-        size = float(np.clip(2 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, 320))
+        largest = 1280 if right and left else 320  # two-way states make each chunk dear
+        size = float(np.clip(2 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, largest))
         plan = list(runs(scheme, stretch * size, _SHARED_SLOTS))
     else:
         plan = list(runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))

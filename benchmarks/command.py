@@ -7,12 +7,13 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import accuracy, history, machine, plume, scaling, targets
+from . import accuracy, history, machine, plume, rounding, scaling, targets
 from .report import Report
 
 BENCHMARKS: dict[str, Callable[[bool], Report]] = {
     "targets": targets.run,
     "scaling": scaling.run,
+    "rounding": rounding.run,
     "accuracy": accuracy.run,
     "plume": plume.run,
     "history": history.run,

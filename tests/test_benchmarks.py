@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks import accuracy, curves, figure, history, plume, points, scaling, targets
+from benchmarks import accuracy, curves, figure, history, plume, points, rounding, scaling, targets
 from benchmarks.baselines import shifted_grunwald
 from benchmarks.command import main
 from benchmarks.curves import Run
@@ -112,6 +112,12 @@ def test_crank_nicolson_reaches_the_error_that_its_pilot_predicts():
 def test_only_fading_changes_the_error():
     for (_, way), error in errors(history.run(quick=True)).items():
         assert error > 1e-4 if "fading" in way else error < 1e-11
+
+
+def test_rounding():
+    errors = [float(cell) for row in rounding.run(True).parts[1].rows for cell in row[1:]]
+    assert len(errors) == 8
+    assert max(errors) < 1e-12
 
 
 def test_the_command_pins_threads_and_saves_what_it_prints(tmp_path):

@@ -9,7 +9,10 @@ from validation.sweep import keeps_promise, run
 @pytest.mark.parametrize("index", range(len(KINDS)), ids=lambda i: f"{i}-{kind_of(i)}")
 def test_the_promise_is_kept(index):
     outcome = run(problem_at(index))
-    assert outcome.status == "met", str(outcome)
+    if outcome.status == "refusal" and kind_of(index) == "near_eigenvalue":  # rounding may forbid
+        assert keeps_promise(outcome.error, outcome.estimate, tol=1e-6), str(outcome)
+    else:
+        assert outcome.status == "met", str(outcome)
 
 
 @pytest.mark.parametrize(

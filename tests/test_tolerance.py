@@ -318,6 +318,12 @@ def test_near_an_eigenvalue(gap, tol):
     check(state(1.5, -FIRST_EIGENVALUE * (1 + gap), ONE), tol)
 
 
+@pytest.mark.parametrize("gap", [-3e-7, 8e-7, 1.6e-5, -6.5e-5])
+@pytest.mark.parametrize("k", [2.753, 5.633, 10.15])
+def test_rounding_near_an_eigenvalue_is_estimated_with_few_unknowns(k, gap):
+    check(state(2, -(np.pi**2) * (1 + gap), forcing.wave(UNIT, k, 0.06)), 1e-6)
+
+
 def test_too_near_an_eigenvalue_for_the_tolerance():
     lam = -FIRST_EIGENVALUE * (1 + 1e-9)
     with pytest.raises(fs.ToleranceError, match="eigenvalue") as caught:

@@ -106,7 +106,7 @@ def summary(outcomes: Sequence[Outcome]) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.sweep", description=__doc__)
-    parser.add_argument("--count", type=int, default=800, help="length of the sweep")
+    parser.add_argument("--count", type=int, default=1400, help="length of the sweep")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--kind", action="append", choices=KINDS, metavar="K", help="only these")
     parser.add_argument("--index", action="append", type=int, metavar="I", help="only these")

@@ -14,7 +14,8 @@ class SingularProblemError(FracsemError):
 class ToleranceError(FracsemError):
     """The tolerance was not met.
 
-    ``solution`` is the best result reached, in the form that the failed call returns.
+    ``solution`` is the best result reached, in the form that the failed call returns, or
+    ``None`` if the problem was refused before any solve.
     """
 
     def __init__(self, message: str, solution: Any = None) -> None:

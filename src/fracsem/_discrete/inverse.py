@@ -10,6 +10,7 @@ from .system import System
 
 EPSILON = float(np.finfo(float).eps)
 _CORRECTIONS = 12
+_FEW_ROWS = 20_000
 _STRETCHES = (0.63, 1.7)  # other chunk sizes to try when one meets a resonance
 
 
@@ -84,12 +85,11 @@ class Solver:
     def _refine(self, loads: Array, start: Array) -> tuple[Solved, bool]:
         system, inverse = self.system, self.inverse
         state = start + inverse(loads - system.apply(start) if start.any() else loads)
-        # Rounding errors are partly alike from row to row and partly at random.
-        pattern = 1 + 2 * np.random.default_rng(0).standard_normal((len(loads), 1))
-        noise = EPSILON * pattern * (system.magnitudes(state) + abs(loads))
         size = np.maximum(self.size(state), np.finfo(float).tiny)
-        both = inverse(np.hstack([noise, loads - system.apply(state)]))
-        correction, rounding = both[:, len(size) :], self.size(both[:, : len(size)]) / size
+        noise = _noise(system.magnitudes(state) + abs(loads))
+        both = inverse(np.hstack([loads - system.apply(state), noise]))
+        correction, responses = both[:, : len(size)], self.size(both[:, len(size) :])
+        rounding = np.linalg.norm(responses.reshape(-1, len(size)) / size, axis=0)
         previous = np.ones(len(size))
         for _ in range(_CORRECTIONS):
             state += correction
@@ -118,3 +118,15 @@ class Solver:
                 continue
             return True
         return False
+
+
+def _noise(magnitudes: Array) -> Array:
+    """Draws of rounding errors, side by side, whose squared responses add up to a typical one.
+
+    Errors are partly alike from row to row and partly at random. A single draw can miss the
+    mode of a nearby eigenvalue by chance, so there are several where they cost little.
+    """
+    rows = len(magnitudes)
+    draws = 4 if rows < _FEW_ROWS else 1
+    patterns = 1 + 2 * np.random.default_rng(0).standard_normal((rows, draws, 1))
+    return np.asarray(EPSILON / draws**0.5 * patterns * magnitudes[:, None]).reshape(rows, -1)

@@ -98,7 +98,7 @@ def _attempt(
         unseen += from_ripples(plan, load, partial(smoothing, form.reach, form.order, unit))
         unseen += from_coefficients(plan) * max(1, load.mean / unit)
     difference, profile = guarded(difference, plan, measure.profile(fine, size), unseen)
-    floor = (rounding[0] + 2 * EPSILON) * inverse.size(state)[0] if size else 0.0
+    floor = 2 * (rounding[0] + EPSILON) * inverse.size(state)[0] if size else 0.0
     if load.doubt is not None:
         floor += measure.largest(system.function(inverse.inverse(system.load(load.doubt))[:, 0]))
     floor = relative(floor, size)

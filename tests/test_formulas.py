@@ -132,7 +132,7 @@ def test_operators(text, operator):
 
 def test_variable_coefficients_go_with_their_derivatives():
     operator = parse_operator("gamma(1.2)*x^1.8*D(1.8) + gamma(1.2)*(2-x)^1.8*D(1.8, right)")
-    for term, side, distance in zip(operator.terms, ("left", "right"), (0.5, 1.5), strict=True):
+    for term, side, distance in zip(operator._terms, ("left", "right"), (0.5, 1.5), strict=True):
         assert term.derivative == RiemannLiouville(1.8, side)
         assert term.functions[0](0.5) == pytest.approx(math.gamma(1.2) * distance**1.8)
 

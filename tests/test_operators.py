@@ -77,8 +77,8 @@ def test_different_operators_differ():
 
 def test_a_numpy_polynomial_serves_as_a_coefficient():
     c = np.polynomial.Polynomial([1, 2])
-    assert (D + c).terms[1].functions == (c,)
-    assert (c * D).terms[0].functions == (c,)
+    assert (D + c)._terms[1].functions == (c,)
+    assert (c * D)._terms[0].functions == (c,)
 
 
 def test_operators_are_immutable():

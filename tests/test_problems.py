@@ -59,7 +59,7 @@ def test_the_solution_satisfies_the_equation(kind):
         term.scale
         * np.prod([c(x) for c in term.functions])
         * apply(term.derivative, problem.solution, problem.domain, x)
-        for term in problem.op.terms
+        for term in problem.op._terms
     ]
     f = problem.f(x) if callable(problem.f) else problem.f
     assert abs(sum(terms) - f) < 1e-5 * max(map(abs, terms))

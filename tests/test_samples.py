@@ -52,7 +52,7 @@ def test_samples_are_a_value():
 
 def test_samples_serve_as_a_coefficient():
     f = Samples([0, 1], [1, 2])
-    assert [term.functions for term in (f * RiemannLiouville(1.5) - f).terms] == [(f,), (f,)]
+    assert [term.functions for term in (f * RiemannLiouville(1.5) - f)._terms] == [(f,), (f,)]
 
 
 @pytest.mark.parametrize(
@@ -80,9 +80,9 @@ def test_bad_data_are_refused(arguments, error, message):
 def test_rounding_at_the_ends_is_forgiven_and_no_more():
     f = Samples([0, 0.3], [1, 2], "cubic")
     assert_allclose(f([-1e-17, 0.1 + 0.2]), [1, 2])
-    f.require_cover((0, 0.1 + 0.2), "f")
+    f._require_cover((0, 0.1 + 0.2), "f")
     for x in (-1e-12, [0.1, 0.31], np.nan):
         with pytest.raises(ValueError, match=r"outside the data, which cover 0.0 <= x <= 0.3"):
             f(x)
     with pytest.raises(ValueError, match=r"for u0 cover .* is \(0.0, 1.0\); set domain=\(0.0, 0.3"):
-        f.require_cover((0, 1), "u0")
+        f._require_cover((0, 1), "u0")

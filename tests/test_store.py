@@ -82,7 +82,7 @@ def test_a_store_is_a_value(store, tmp_path):
     with pytest.raises(AttributeError):
         twin.alpha = 1.6
     for each in (store, twin, copy):
-        assert not each.blocks(1.5, 3, 2).flags.writeable
+        assert not each._blocks_for(1.5, 3, 2).flags.writeable
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_bad_paths(tmp_path):
 
 def test_an_altered_block_is_noticed(store, tmp_path):
     content = bytearray(store.path.read_bytes())
-    content[content.index(store.blocks(1.5, 2, DEGREE).tobytes())] ^= 1
+    content[content.index(store._blocks_for(1.5, 2, DEGREE).tobytes())] ^= 1
     (tmp_path / "altered").write_bytes(content)
     with pytest.raises(ValueError, match="altered' is damaged"):
         fs.HistoryStore(tmp_path / "altered")

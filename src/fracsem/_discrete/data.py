@@ -91,7 +91,7 @@ def resolve(
 
 
 def _from_samples(samples: Samples, name: str, domain: tuple[float, float]) -> Data:
-    samples.require_cover(domain, name)
+    samples._require_cover(domain, name)
     margin = 8 * np.spacing(max(-domain[0], domain[1]))
     knots = samples.x[(samples.x > domain[0] + margin) & (samples.x < domain[1] - margin)]
     edges = np.concatenate([domain[:1], knots, domain[1:]])

@@ -189,7 +189,7 @@ def _sides(parts: tuple[Part, ...]) -> set[str]:
 def _parts(op: Operator, facing: str) -> tuple[Part, ...]:
     """Like parts are merged, so that terms which cancel under other names are gone."""
     scales: dict[tuple[Kernel | None, tuple[int, ...], bool], Part] = {}
-    for term in op.terms:
+    for term in op._terms:
         for kernel, sign, caputo in _kernels(term.derivative, facing):
             key = kernel, tuple(map(id, term.functions)), caputo
             scale = sign * term.scale + (scales[key].scale if key in scales else 0)

@@ -99,7 +99,7 @@ def _retrieved(elements: Elements, store: History, kernel: Kernel, degree: int) 
             "a history store serves operators with one fractional derivative and a constant "
             "coefficient on it; leave history out of the scheme for this operator"
         )
-    stored = store.blocks(part.order, elements.widths.size, degree)
+    stored = store._blocks_for(part.order, elements.widths.size, degree)
     scale = part.scale * (elements.widths[0] / 2) ** (1 - part.order)
     return np.asarray(scale * stored @ slopes(degree, kernel.side).T)
 

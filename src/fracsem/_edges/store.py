@@ -105,7 +105,7 @@ class HistoryStore:
         """The highest degree served."""
         return int(self._blocks.shape[2])
 
-    def blocks(self, alpha: float, elements: int, degree: int) -> Array:
+    def _blocks_for(self, alpha: float, elements: int, degree: int) -> Array:
         """For width 2 and differences ``1..elements-1``: ``(elements - 1, degree + 1, degree)``.
 
         Rows are the test functions, and columns the Legendre modes of ``du/dz``. Neither depends

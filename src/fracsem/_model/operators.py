@@ -48,17 +48,17 @@ class Operator:
         raise TypeError("an operator is no array")  # and so does a NumPy polynomial
 
     @property
-    def terms(self) -> tuple[Term, ...]:
+    def _terms(self) -> tuple[Term, ...]:
         return (Term(self),)
 
     def __add__(self, other: Operator | Coefficient) -> Operator:
-        return _sum(self.terms + _terms(other))
+        return _sum(self._terms + _terms_of(other))
 
     def __radd__(self, other: Coefficient) -> Operator:
-        return _sum(_terms(other) + self.terms)
+        return _sum(_terms_of(other) + self._terms)
 
     def __sub__(self, other: Operator | Coefficient) -> Operator:
-        return self + -_sum(_terms(other))
+        return self + -_sum(_terms_of(other))
 
     def __rsub__(self, other: Coefficient) -> Operator:
         return other + -self
@@ -70,7 +70,7 @@ class Operator:
         return self
 
     def __rmul__(self, factor: Coefficient) -> Operator:
-        return _sum(tuple(term.times(factor) for term in self.terms))
+        return _sum(tuple(term.times(factor) for term in self._terms))
 
     def __mul__(self, factor: complex) -> Operator:
         if not checks.is_number(factor):
@@ -86,22 +86,22 @@ class Operator:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Sum(Operator):
-    parts: tuple[Term, ...]
+    _parts: tuple[Term, ...]
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Sum) or len(other.parts) != len(self.parts):
+        if not isinstance(other, Sum) or len(other._parts) != len(self._parts):
             return False
-        return all(term in other.parts for term in self.parts)
+        return all(term in other._parts for term in self._parts)
 
     def __hash__(self) -> int:
-        return hash(frozenset((term.derivative, term.scale) for term in self.parts))
+        return hash(frozenset((term.derivative, term.scale) for term in self._parts))
 
     @property
-    def terms(self) -> tuple[Term, ...]:
-        return self.parts
+    def _terms(self) -> tuple[Term, ...]:
+        return self._parts
 
     def __repr__(self) -> str:
-        text = " ".join(map(str, self.parts)) or "+ 0 u"
+        text = " ".join(map(str, self._parts)) or "+ 0 u"
         return text[2:] if text[0] == "+" else "-" + text[2:]
 
 
@@ -169,8 +169,8 @@ class Derivative(Operator):
         return "u" + "'" * self.n
 
 
-def _terms(value: Operator | Coefficient) -> tuple[Term, ...]:
-    return value.terms if isinstance(value, Operator) else (Term(None).times(value),)
+def _terms_of(value: Operator | Coefficient) -> tuple[Term, ...]:
+    return value._terms if isinstance(value, Operator) else (Term(None).times(value),)
 
 
 def _sum(terms: tuple[Term, ...]) -> Operator:
@@ -186,7 +186,7 @@ def _sum(terms: tuple[Term, ...]) -> Operator:
         else:
             merged.append(term)
     kept = tuple(term for term in merged if term.scale)
-    if len(kept) == 1 and kept[0].derivative and kept == kept[0].derivative.terms:
+    if len(kept) == 1 and kept[0].derivative and kept == kept[0].derivative._terms:
         return kept[0].derivative
     return Sum(kept)
 

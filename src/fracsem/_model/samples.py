@@ -98,7 +98,7 @@ class Samples:
             )
         return np.asarray(self._interpolant(np.clip(points, self.x[0], self.x[-1])))[()]
 
-    def require_cover(self, domain: tuple[float, float], name: str) -> None:
+    def _require_cover(self, domain: tuple[float, float], name: str) -> None:
         """Raise unless the data, passed as the argument ``name``, span the whole domain."""
         left, right = map(float, domain)
         if not self._reaches(np.array([left, right])).all():

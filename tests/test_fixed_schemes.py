@@ -18,15 +18,12 @@ from validation.exact import (
     piecewise_linear,
     sine,
 )
+from validation.sweep import relative_error
 
 D = fs.RiemannLiouville(1.5)
 GRADED = fs.Scheme(fs.Mesh.geometric(36, 4), 20)
 COARSE = fs.Scheme(fs.Mesh.uniform(4), 3)
 X = np.array([1e-8, 1e-6, 1e-4, 1e-2, 0.1, 0.25, 0.26, 0.4, 0.5, 0.7, 0.9, 0.999])
-
-
-def error(values, exact):
-    return abs(values - exact).max() / abs(exact).max()
 
 
 def for_unit_load(alpha, x):
@@ -43,14 +40,14 @@ def factors():
 def test_mittag_leffler_solutions(alpha, lam, middle, solver):
     u = fs.solve(fs.RiemannLiouville(alpha) - lam, 1, scheme=GRADED, solver=solver)
     assert u(0.5) == pytest.approx(middle, rel=1e-10)
-    assert error(u(X), one_sided(alpha, lam, [Power()], X)) < 1e-10
+    assert relative_error(u(X), one_sided(alpha, lam, [Power()], X)) < 1e-10
     assert (u.scheme, u.dofs, u.solver) == (GRADED, 719, solver)
 
 
 @pytest.mark.parametrize("alpha", [1.01, 1.1, 1.5, 1.9, 1.999999, 2])
 def test_a_graded_mesh_resolves_the_singular_term(alpha):
     u = fs.solve(fs.RiemannLiouville(alpha), 1, scheme=GRADED)
-    assert error(u(X), for_unit_load(alpha, X)) < 1e-10
+    assert relative_error(u(X), for_unit_load(alpha, X)) < 1e-10
 
 
 @pytest.mark.parametrize(
@@ -65,7 +62,7 @@ def test_a_uniform_mesh_does_not_whatever_the_degree(elements, degree, expected)
 def test_convergence_is_exponential_in_the_degree():
     degrees = np.arange(4, 20, 3)
     solutions = [fs.solve(D, 1, scheme=fs.Scheme(GRADED.mesh, p)) for p in degrees]
-    errors = [error(u(X), for_unit_load(1.5, X)) for u in solutions]
+    errors = [relative_error(u(X), for_unit_load(1.5, X)) for u in solutions]
     assert np.polyfit(degrees, np.log(errors), 1)[0] < -1
     assert errors[-1] < 1e-9
 
@@ -84,13 +81,13 @@ def test_a_polynomial_solution_is_found_to_rounding(nodes, degrees, alpha, test)
 
     scheme = fs.Scheme(fs.Mesh(nodes), degrees, test)
     u = fs.solve(fs.RiemannLiouville(alpha) - np.exp, f, scheme=scheme)
-    assert error(u(X), X**2 - X**3) < 1e-10
+    assert relative_error(u(X), X**2 - X**3) < 1e-10
 
 
 def test_low_degrees_suffice_in_the_thinnest_layers():
     u = fs.solve(D, 1, scheme=fs.Scheme(GRADED.mesh, np.linspace(2, 20, 36).round().astype(int)))
     assert u.dofs < 400
-    assert error(u(X), for_unit_load(1.5, X)) < 1e-9
+    assert relative_error(u(X), for_unit_load(1.5, X)) < 1e-9
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -100,7 +97,7 @@ def test_any_domain_and_either_side(domain, side):
     lam, x = 3 / length**1.5, domain[0] + length * X
     scheme = fs.Scheme(fs.Mesh.geometric(36, 4, domain, side=side), 20)
     u = fs.solve(fs.RiemannLiouville(1.5, side) - lam, 1, scheme=scheme)
-    assert error(u(x), one_sided(1.5, lam, [Power()], x, domain=domain, side=side)) < 1e-10
+    assert relative_error(u(x), one_sided(1.5, lam, [Power()], x, domain=domain, side=side)) < 1e-10
 
 
 @pytest.mark.parametrize("side", ["left", "right"])
@@ -108,14 +105,17 @@ def test_any_domain_and_either_side(domain, side):
 def test_caputo_with_end_values(alpha, side):
     scheme, bc = fs.Scheme(fs.Mesh.geometric(24, 4, side=side), 18), (2, -1j)
     u = fs.solve(fs.Caputo(alpha, side) - 3, 1, bc=bc, scheme=scheme)
-    assert error(u(X), one_sided(alpha, 3, [Power()], X, bc=bc, side=side, caputo=True)) < 1e-10
+    assert (
+        relative_error(u(X), one_sided(alpha, 3, [Power()], X, bc=bc, side=side, caputo=True))
+        < 1e-10
+    )
 
 
 @pytest.mark.parametrize("s", [0.25, 0.5, 0.75])
 def test_the_laplacian_with_continuous_tests(s):
     scheme = fs.Scheme(fs.Mesh.geometric(60, 4, side="both"), 16, "continuous")
     u = fs.solve(fs.FractionalLaplacian(s), 1, scheme=scheme)
-    assert error(u(X), (X * (1 - X)) ** s / math.gamma(2 * s + 1)) < 1e-9
+    assert relative_error(u(X), (X * (1 - X)) ** s / math.gamma(2 * s + 1)) < 1e-9
 
 
 @pytest.mark.parametrize("scale", [1, 2 - 1j])
@@ -123,7 +123,7 @@ def test_the_laplacian_with_continuous_tests(s):
 def test_complex_problems_and_only_those_have_complex_solutions(lam, scale):
     values = fs.solve(D - lam, scale, scheme=GRADED)(X)
     exact = one_sided(1.5, lam, [Power(scale)], X)
-    assert error(values, exact) < 1e-10
+    assert relative_error(values, exact) < 1e-10
     assert values.dtype == exact.dtype
 
 
@@ -145,13 +145,13 @@ def test_complex_problems_and_only_those_have_complex_solutions(lam, scale):
     ],
 )
 def test_one_factorization_takes_every_kind_of_load(f, loads):
-    assert error(factors().solve(f)(X), one_sided(1.5, 2, loads, X)) < 1e-10
+    assert relative_error(factors().solve(f)(X), one_sided(1.5, 2, loads, X)) < 1e-10
 
 
 def test_a_factorization_takes_end_values_and_is_not_changed_by_a_solve():
     before = factors().solve(1)(X)
     u = factors().solve(0, bc=(0, 3j))
-    assert error(u(X), one_sided(1.5, 2, [Power(0)], X, bc=(0, 3j))) < 1e-10
+    assert relative_error(u(X), one_sided(1.5, 2, [Power(0)], X, bc=(0, 3j))) < 1e-10
     assert not factors().solve(0)(X).any()
     assert np.array_equal(factors().solve(1)(X), before)
 
@@ -168,7 +168,7 @@ def test_a_factorization_takes_end_values_and_is_not_changed_by_a_solve():
 def test_rough_loads_on_a_mesh_graded_for_them(f, loads):
     nodes = np.concatenate([0.3 * fs.Mesh.geometric(36, 4).nodes, 0.3 + 0.7 / 4 ** np.r_[10:-1:-1]])
     u = fs.solve(D - 2, f, scheme=fs.Scheme(fs.Mesh(nodes), 18))
-    assert error(u(X), one_sided(1.5, 2, loads, X)) < 1e-9
+    assert relative_error(u(X), one_sided(1.5, 2, loads, X)) < 1e-9
 
 
 def test_a_jump_inside_an_element_is_integrated_exactly():
@@ -192,7 +192,7 @@ def test_a_jump_inside_an_element_is_integrated_exactly():
 def test_the_error_estimate_holds_and_is_sharp(alpha, scheme):
     u = fs.solve(fs.RiemannLiouville(alpha), 1, scheme=scheme)
     x = np.append(np.geomspace(1e-8, 0.1, 10_000), np.linspace(0.1, 1 - 1e-8, 5000))
-    actual = error(u(x), for_unit_load(alpha, x))
+    actual = relative_error(u(x), for_unit_load(alpha, x))
     assert actual <= u.error_estimate <= 2 * actual + 1e-11
 
 
@@ -222,14 +222,14 @@ def test_a_fractional_eigenvalue_is_singular_and_its_neighbourhood_is_not():
     with pytest.raises(fs.SingularProblemError):
         fs.solve(D - lam, 1, scheme=scheme)
     u = fs.solve(D - (lam + 1e-4), 1, scheme=scheme)
-    assert error(u(X), one_sided(1.5, lam + 1e-4, [Power()], X)) < 1e-8
+    assert relative_error(u(X), one_sided(1.5, lam + 1e-4, [Power()], X)) < 1e-8
 
 
 @pytest.mark.parametrize("solver", ["dense", "structured"])
 def test_caputo_is_regular_at_an_eigenvalue_of_riemann_liouville(solver):
     lam = -eigenvalue(1.9)
     u = fs.solve(fs.Caputo(1.9) - lam, 1, scheme=GRADED, solver=solver)
-    assert error(u(X), one_sided(1.9, lam, [Power()], X, caputo=True)) < 1e-10
+    assert relative_error(u(X), one_sided(1.9, lam, [Power()], X, caputo=True)) < 1e-10
 
 
 def test_lost_digits_are_announced_at_the_callers_line():

@@ -159,12 +159,7 @@ def spline_bump(centre: float, width: float) -> Forcing:
         y = np.abs(x - centre) / h
         return np.maximum(2 - y, 0) ** 3 / 4 - np.maximum(1 - y, 0) ** 3
 
-    step = mp.mpf(h)
-    loads: list[Load] = [
-        Power((-1) ** k * math.comb(4, k) / (4 * step**3), centre + (k - 2) * step, 3)
-        for k in range(5)
-    ]
-    label = f"spline({centre:g}, width {width:g})"
+    label, loads = f"spline({centre:g}, width {width:g})", _fourth_difference(centre, h, 3, 4)
     return Forcing(label, f, loads, pulses=((centre - width, centre + width),))
 
 
@@ -177,13 +172,17 @@ def front(centre: float, width: float) -> Forcing:
         rest = np.maximum(2 - y, 0) ** 4 / 24 - np.maximum(1 - y, 0) ** 4 / 6
         return np.where(x < centre, rest, 1 - rest)
 
-    step = mp.mpf(h)
-    loads: list[Load] = [
-        Power((-1) ** k * math.comb(4, k) / (24 * step**4), centre + (k - 2) * step, 4)
-        for k in range(5)
-    ]
-    label = f"front({centre:g}, width {width:g})"
+    label, loads = f"front({centre:g}, width {width:g})", _fourth_difference(centre, h, 4, 24)
     return Forcing(label, f, loads, pulses=((centre - width, centre + width),))
+
+
+def _fourth_difference(centre: float, h: float, power: int, divisor: int) -> list[Load]:
+    """The central one, in steps of ``h``, of ``((x - centre) / h)_+^power / divisor``."""
+    step = mp.mpf(h)
+    unit = divisor * step**power
+    return [
+        Power((-1) ** k * math.comb(4, k) / unit, centre + (k - 2) * step, power) for k in range(5)
+    ]
 
 
 def pulse(draw: Draw, shape: Callable[[float, float], Forcing]) -> Forcing:

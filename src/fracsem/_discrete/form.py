@@ -141,10 +141,10 @@ class Form:
             )
         pairs = zip(self.parts, self.samples, strict=True)
         absent = ~np.any([values for part, values in pairs if part.order == self.order], axis=0)
-        if np.any(absent[1:] & absent[:-1]):
+        if (stretch := absent[1:] & absent[:-1]).any():
             raise ValueError(
                 f"the leading coefficient of `{op}` is zero on a whole stretch, near x = "
-                f"{self._places[np.argmax(absent[1:] & absent[:-1])]:.6g}; it may vanish at "
+                f"{self._places[np.argmax(stretch)]:.6g}; it may vanish at "
                 "single points only, so solve on the part of the domain where it does not"
             )
         for side in self.slope_sides:

@@ -12,26 +12,25 @@ from .elements import Coupling, Elements, slopes
 from .kernels import Exponentials, Kernel
 
 Differences = Iterator[tuple[int, Array]]
-"""Each difference ``d`` with its blocks ``(chunks, elements - d, test, trial)``, left to right."""
+"""Each difference ``d`` with its blocks ``(elements - d, test, trial)``, left to right."""
 
 
 def by_difference(
     coupling: Coupling, rule: Exponentials, widths: Array, kernel: Kernel, reach: int
 ) -> Differences:
-    """The blocks up to difference ``reach`` within each row of ``widths`` (chunks, elements)."""
-    incoming, outgoing = (a.reshape(*widths.shape, *a.shape[1:]) for a in coupling)
-    later, earlier = (incoming, outgoing) if kernel.side == "left" else (outgoing, incoming)
-    crossing = rule.decay(widths)[:, :, None]
+    """The blocks up to difference ``reach`` between consecutive elements of these ``widths``."""
+    later, earlier = coupling if kernel.side == "left" else coupling[::-1]
+    crossing = rule.decay(widths)[:, None]
     earlier = np.multiply(earlier, rule.weights(kernel), order="C")
     gaps = np.zeros_like(widths)
     for d in range(1, reach + 1):
-        earlier = earlier[:, :-1]
+        earlier = earlier[:-1]
         if d > 1:
-            gaps = gaps[:, : earlier.shape[1]] + widths[:, d - 1 : -1]
+            gaps = gaps[: len(earlier)] + widths[d - 1 : -1]
             alive = np.searchsorted(rule.rates, 40 / gaps.min())
             earlier = earlier[..., :alive]
-            earlier *= crossing[:, d - 1 : -1, :, :alive]
-        blocks = later[:, d:, :, : earlier.shape[-1]] @ earlier.mT
+            earlier *= crossing[d - 1 : -1, :, :alive]
+        blocks = later[d:, :, : earlier.shape[-1]] @ earlier.mT
         yield d, blocks if kernel.side == "left" else blocks.mT
 
 
@@ -66,7 +65,7 @@ def by_halves(
 
 
 def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Differences:
-    """The blocks of the whole mesh as one chunk; one per difference where it is self-similar."""
+    """The blocks of the whole mesh; one per difference where it is self-similar."""
     scheme, widths = elements.scheme, elements.widths
     if scheme.history is not None:
         first = _retrieved(elements, scheme.history, kernel, degree)
@@ -74,11 +73,11 @@ def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> D
         first = _from_first_element(elements, kernel, degree, reach)
     else:
         coupling = elements.coupling(kernel, slice(0, widths.size), degree, elements.rule)
-        yield from by_difference(coupling, elements.rule, widths[None], kernel, reach)
+        yield from by_difference(coupling, elements.rule, widths, kernel, reach)
         return
-    growth = (widths / widths[0])[None, :, None, None] ** (1 - kernel.order)
+    growth = (widths / widths[0])[:, None, None] ** (1 - kernel.order)
     for d in range(1, reach + 1):
-        yield d, growth[:, :-d] * first[d - 1]
+        yield d, growth[:-d] * first[d - 1]
 
 
 def _from_first_element(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Array:

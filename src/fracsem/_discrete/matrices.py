@@ -86,7 +86,7 @@ def _diagonals(elements: Elements, degree: int) -> Iterator[tuple[int, Array]]:
     for kernel in elements.kernels:
         side = kernel.side
         for d, blocks in whole_mesh(elements, kernel, degree, reach):
-            arranged = space.arrange(blocks[0], degrees[d:] if side == "left" else degrees[:-d])
+            arranged = space.arrange(blocks, degrees[d:] if side == "left" else degrees[:-d])
             yield (d if side == "left" else -d), arranged if d <= unfaded else arranged * kept
 
 

@@ -8,7 +8,7 @@ Both carry a second axis, for several problems at once.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._linalg.chain import Chain
 from .._linalg.chain_lu import ChainLU
 from .._linalg.direct import BandedLU, DenseLU, Factors
 from .._linalg.layout import Layout, used_slots
+from .._linalg.real import in_real_arithmetic
 from .._model import checks, positions
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
@@ -153,9 +154,8 @@ class System:
 
 
 def _product(matrix: Any, values: Array) -> Array:
-    if np.iscomplexobj(values) and matrix.dtype.kind != "c":  # spares a complex copy of it
-        parts = matrix @ np.ascontiguousarray(values).view(float)
-        return np.ascontiguousarray(parts).view(complex)
+    if np.iscomplexobj(values) and matrix.dtype.kind != "c":
+        return in_real_arithmetic(partial(_product, matrix), values)
     return np.asarray(matrix @ values)
 
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._types import Array, Indices
 from .layout import used_slots
+from .real import in_real_arithmetic
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,8 @@ class Segment:
 
 def multiply(matrices: Array, vectors: Array) -> Array:
     """``matrices[i] @ vectors[i]`` for vectors ``(count, size, columns)``."""
-    if vectors.dtype.kind == "c" and matrices.dtype.kind != "c":  # spares a complex copy of them
-        parts = multiply(matrices, np.ascontiguousarray(vectors).view(float))
-        return np.ascontiguousarray(parts).view(complex)
+    if vectors.dtype.kind == "c" and matrices.dtype.kind != "c":
+        return in_real_arithmetic(partial(multiply, matrices), vectors)
     if len(matrices) == 1:  # one large product in place of many small ones
         count, size, columns = vectors.shape
         products = vectors.mT.reshape(count * columns, size) @ matrices[0].T

@@ -18,6 +18,7 @@ from .._types import Array
 from .chain import Chain, Segment, multiply
 from .direct import row_scales
 from .layout import Layout
+from .real import in_real_arithmetic
 
 
 class _Condensed:
@@ -129,8 +130,7 @@ class ChainLU:
 
     def solve(self, rhs: Array) -> Array:
         if np.iscomplexobj(rhs) and self._dtype.kind != "c":
-            parts = self.solve(np.ascontiguousarray(rhs).view(float))
-            return np.ascontiguousarray(parts).view(complex)
+            return in_real_arithmetic(self.solve, rhs)
         padded = np.pad(rhs, ((1, 0), (0, 0)))
         loads, start = [], 0
         for part in self._parts:

@@ -8,6 +8,7 @@ from scipy.linalg import get_lapack_funcs
 
 from .._types import Array
 from .limits import require_memory
+from .real import in_real_arithmetic
 
 
 class Factors(Protocol):
@@ -33,7 +34,7 @@ class DenseLU:
 
     def solve(self, rhs: Array) -> Array:
         if np.iscomplexobj(rhs) and not np.iscomplexobj(self._lu):
-            return self.solve(rhs.real) + 1j * self.solve(rhs.imag)
+            return in_real_arithmetic(self.solve, rhs)
         return self._substitute(rhs * self._scales) if rhs.size else rhs
 
     def _substitute(self, rhs: Array) -> Array:

@@ -43,14 +43,7 @@ def from_ripples(plan: Plan, data: Data, response: Response) -> Array:
     """
     if data.function.nodes.size <= 2:
         return np.zeros(plan.degrees.size)
-    modes = _projected(plan, data, 2 * plan.richer + 4)
-    in_sight = np.arange(modes.shape[1]) <= plan.richer[:, None]
-    beyond = _effects(plan, modes, response) * ~(in_sight | plan.singular[:, None])
-    seen = (modes * in_sight)[:, : plan.richer.max() + 1]
-    # Local tests lose a load that lies close to a node, where its modes all add up.
-    local = plan.features.test == "local"
-    broad = plan.weights * (4 * beyond.sum(axis=1) if local else np.linalg.norm(beyond, axis=1))
-    return np.asarray(np.maximum(broad, _largest_gaps(plan, data, seen, response)))
+    return _ripples(plan, data, _wide_projection(plan, data), response)
 
 
 def from_coefficients(plan: Plan) -> Array:
@@ -62,9 +55,10 @@ def from_coefficients(plan: Plan) -> Array:
     order, exact = features.form.order, plan.richer + 4  # the degree that assembly holds exactly
     for data, share in features.coefficients:
         response = partial(smoothing, features.reach, order, data.mean / share)
-        gaps = _largest_gaps(plan, data, _projected(plan, data, exact), np.ones_like)
+        modes = _wide_projection(plan, data)
+        gaps = _largest_gaps(plan, data, _truncated(modes, exact), np.ones_like)
         spread = smoothing(features.reach, min(order, 1), data.mean / share, 1 / plan.widths)
-        errors += from_ripples(plan, data, response) + gaps * spread / np.sqrt(exact)
+        errors += _ripples(plan, data, modes, response) + gaps * spread / np.sqrt(exact)
     return errors
 
 
@@ -96,6 +90,16 @@ def _settled(plan: Plan, profile: Callable[[Plan], Array], tol: float) -> Plan:
     return plan
 
 
+def _ripples(plan: Plan, data: Data, modes: Array, response: Response) -> Array:
+    in_sight = np.arange(modes.shape[1]) <= plan.richer[:, None]
+    beyond = _effects(plan, modes, response) * ~(in_sight | plan.singular[:, None])
+    # Local tests lose a load that lies close to a node, where its modes all add up.
+    local = plan.features.test == "local"
+    broad = plan.weights * (4 * beyond.sum(axis=1) if local else np.linalg.norm(beyond, axis=1))
+    narrow = _largest_gaps(plan, data, _truncated(modes, plan.richer), response)
+    return np.asarray(np.maximum(broad, narrow))
+
+
 def _largest_gaps(plan: Plan, data: Data, modes: Array, response: Response) -> Array:
     """Between the data and these series, each weighed at the scale of its piece of the data."""
     function, features, errors = data.function, plan.features, np.zeros(plan.degrees.size)
@@ -114,8 +118,17 @@ def _largest_gaps(plan: Plan, data: Data, modes: Array, response: Response) -> A
 def _projected(plan: Plan, data: Data, degrees: Indices) -> Array:
     """The Legendre coefficients of data on each element, up to its entry of ``degrees``."""
     k = np.arange(degrees.max() + 1)
-    scales = (2 * k + 1) * (k <= degrees[:, None]) / plan.widths[:, None]
-    return np.asarray(moments(data.function, plan.nodes, k.size - 1) * scales)
+    scales = (2 * k + 1) / plan.widths[:, None]
+    return _truncated(moments(data.function, plan.nodes, k.size - 1) * scales, degrees)
+
+
+def _wide_projection(plan: Plan, data: Data) -> Array:
+    return _projected(plan, data, 2 * plan.richer + 4)
+
+
+def _truncated(modes: Array, degrees: Indices) -> Array:
+    k = np.arange(degrees.max() + 1)
+    return np.asarray(modes[:, : k.size] * (k <= degrees[:, None]))
 
 
 def _effects(plan: Plan, modes: Array, response: Response) -> Array:

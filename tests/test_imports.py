@@ -11,7 +11,7 @@ import pytest
 import fracsem
 
 ROOT = Path(fracsem.__file__).parent
-SHARED = {"_types", "_errors", "_progress"}
+SHARED = {"_types", "_errors", "_progress", "_version"}
 MAY_IMPORT = {
     "_reference": set(),
     "_model": {"_reference"},

@@ -13,6 +13,7 @@ from ._solvers.evolution import Evolution
 from ._solvers.evolve import evolve
 from ._solvers.solution import Solution
 from ._solvers.solve import Factorization, solve
+from ._version import __version__ as __version__
 
 __all__ = [
     "AccuracyWarning",

@@ -1,11 +1,11 @@
 """The ``fracsem`` command and its subcommands."""
 
-from importlib import metadata
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
+from ..._version import __version__
 from . import eigs, evolve, history, paper, solve
 from .flags import Command
 from .messages import plain_failures
@@ -33,7 +33,7 @@ app.add_typer(history.app, name="history")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"fracsem {metadata.version('fracsem')}")
+        typer.echo(f"fracsem {__version__}")
         raise typer.Exit
 
 

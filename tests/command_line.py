@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from typer.testing import CliRunner
 
-from fracsem._edges.cli.app import app
+from fracsem._cli.app import app
 
 
 def run(line, status=0):

@@ -2,7 +2,7 @@
 
 
 def main() -> None:
-    from ._edges.cli.app import app
+    from ._cli.app import app
 
     app(prog_name="fracsem")
 

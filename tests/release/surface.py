@@ -6,7 +6,7 @@ import json
 import typer.main
 
 import fracsem as fs
-from fracsem._edges.cli.app import app
+from fracsem._cli.app import app
 
 
 def parameters(function):

@@ -1,1 +1,1 @@
-"""Layer 3: discretisation. Test spaces, kernels, blocks, loads and assembly."""
+"""An operator on a scheme: kernels, test spaces, blocks, and the system made of them."""

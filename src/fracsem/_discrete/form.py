@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from .._model import operators
-from .._model.functions import evaluate
 from .._model.operators import Function, Operator
+from .._sampling.calls import evaluate
 from .._types import Array
 from .kernels import Kernel, LaplacianHalf
 

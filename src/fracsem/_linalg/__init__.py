@@ -1,1 +1,1 @@
-"""Layer 4: linear algebra. Factor once, solve many times."""
+"""Linear algebra that knows nothing of fractional calculus. Factor once, solve many times."""

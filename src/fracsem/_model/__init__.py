@@ -1,1 +1,1 @@
-"""Layer 2: what the user states. Immutable values that know nothing of matrices."""
+"""What the user states: immutable values that know nothing of matrices."""

@@ -1,1 +1,1 @@
-"""Layer 1: the reference element. Pure functions on [-1, 1]."""
+"""The reference element: pure functions on [-1, 1]."""

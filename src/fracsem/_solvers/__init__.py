@@ -1,1 +1,1 @@
-"""Layer 5: solvers, refinement and their results."""
+"""One folder for each kind of problem: its checks, its attempt and its entry point."""

@@ -1,0 +1,68 @@
+"""``fracsem eigs``."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+
+from .._results.solution import Solution
+from .._solvers.spectrum.eigs import eigs as eigenpairs
+from .._types import Array
+from . import options, values
+from .equation import domain_from, operator_from
+from .flags import refuse
+from .options import EQUATION, OUTPUT, Text, flag
+from .outputs import Outputs
+from .progress import show_progress
+from .summary import heading
+from .tables import Table, as_text, sample_points
+
+_DRAWN_MODES = 10  # as many as there are colours
+
+
+def eigs(
+    alpha: options.Alpha = None,
+    op: options.Op = None,
+    lambda_: options.Lambda = None,
+    k: Annotated[str, flag(EQUATION, "--k,-k N", "How many values. Default: 5.")] = "5",
+    domain: options.Domain = None,
+    tol: options.SteadyTol = None,
+    output: Annotated[
+        Text, flag(OUTPUT, "--output FILE", "Write the values as CSV; - is the standard output.")
+    ] = None,
+    modes: Annotated[Text, flag(OUTPUT, "--modes FILE", "Write the modes as CSV.")] = None,
+    plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw the modes, ten at most.")] = None,
+    points: options.Points = None,
+    at: options.At = None,
+    verbose: options.Verbose = False,
+) -> None:
+    """Find the values nearest zero of op u = value u with zero ends, and their modes.
+
+    Example: fracsem eigs --op "Laplacian(0.5)" --domain -1 1 --k 3 --plot modes.png
+    """
+    operator, interval = operator_from(alpha, op, lambda_), domain_from(domain)
+    count = values.whole(k, "--k")
+    settings = {} if tol is None else {"tol": values.real(tol, "--tol")}
+    if modes is None:
+        refuse({"--points": points, "--at": at}, "says where to sample the modes; add --modes FILE")
+    x = sample_points(points, at, interval, columns=min(count, 100))
+    outputs = Outputs({"--output": output, "--modes": modes}, {"--plot": plot})
+
+    with show_progress(verbose):
+        found, functions = eigenpairs(operator, count, domain=interval, **settings)
+        equation = f"{operator} = value u"
+        tables: dict[str, Callable[[], Table]] = {
+            "--output": lambda: [("n", np.arange(1, count + 1)), ("value", found)],
+            "--modes": lambda: [("x", x), *((f"u{n}", u(x)) for n, u in enumerate(functions, 1))],
+        }
+        outputs.write(tables, {"--plot": lambda ax: _draw(ax, found, functions)}, equation)
+    error = max(u.error_estimate for u in functions)
+    shown = f"\n\n{as_text(tables['--output']())}" if output is None else ""
+    outputs.report(heading(equation, functions[0], error) + shown, tables)
+
+
+def _draw(ax: Any, found: Array, modes: Sequence[Solution]) -> None:
+    for n, (value, mode) in enumerate(zip(found[:_DRAWN_MODES], modes, strict=False), 1):
+        shown = f"{value:.5g}".replace("j", "i") if value.imag else f"{value.real:.6g}"
+        mode.plot(ax, label=f"u{n}: {shown}")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)

@@ -1,0 +1,207 @@
+"""``fracsem evolve``."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+
+from .._formulas import Formula, parse_function
+from .._model import checks
+from .._results.evolution import Evolution
+from .._results.solution import Solution
+from .._results.storage import is_saved, load
+from .._solvers.time.evolve import evolve as march
+from .._types import Array
+from . import options, values
+from .data import TableFlags
+from .equation import domain_from, operator_from
+from .flags import refuse, require_one
+from .options import EQUATION, OUTPUT, Text, flag
+from .outputs import Outputs
+from .progress import show_progress
+from .summary import heading, one_line
+from .tables import Table, as_text, check_cells, label, sample_points
+
+_SHOWN_TIMES = 11
+
+
+def evolve(
+    alpha: options.Alpha = None,
+    dispersion: Annotated[
+        Text, flag(EQUATION, "--dispersion D", "Multiplies the derivative of --alpha. Default: 1.")
+    ] = None,
+    drift: Annotated[
+        Text, flag(EQUATION, "--drift V", "Speed to the right: adds -V u' to --alpha.")
+    ] = None,
+    op: options.Op = None,
+    lambda_: options.Lambda = None,
+    u0: Annotated[Text, flag(EQUATION, "--u0 FORMULA", "The first state, a formula in x.")] = None,
+    u0_data: Annotated[
+        Text, flag(EQUATION, "--u0-data FILE", "The first state, from a table or from --save.")
+    ] = None,
+    times: Annotated[
+        Text, flag(EQUATION, "--times LIST", "When to report, as 0.5 1 2 or start:stop:count.")
+    ] = None,
+    start: Annotated[
+        str, flag(EQUATION, "--start T", "The time of the first state. Default: 0.")
+    ] = "0",
+    source: Annotated[Text, flag(EQUATION, "--source FORMULA", "A formula in x and t.")] = None,
+    domain: options.Domain = None,
+    bc: Annotated[
+        str, flag(EQUATION, "--bc A B", "The end values, formulas in t. Default: 0 0.")
+    ] = "0,0",
+    breakpoints: options.Breakpoints = None,
+    tol: Annotated[Text, flag(EQUATION, "--tol TOL", "Relative tolerance. Default: 1e-6.")] = None,
+    atol: Annotated[
+        str, flag(EQUATION, "--atol TOL", "An absolute error that is small enough. Default: 0.")
+    ] = "0",
+    output: Annotated[
+        Text, flag(OUTPUT, "--output FILE", "Write the profiles as CSV; - is the standard output.")
+    ] = None,
+    points: options.Points = None,
+    at: options.At = None,
+    probe: Annotated[
+        Text, flag(OUTPUT, "--probe LIST", "The places x of the breakthrough curves.")
+    ] = None,
+    breakthrough: Annotated[
+        Text, flag(OUTPUT, "--breakthrough FILE", "Write u over time at each probe as CSV.")
+    ] = None,
+    mass: Annotated[Text, flag(OUTPUT, "--mass FILE", "Write the mass over time as CSV.")] = None,
+    plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw the profiles.")] = None,
+    plot_breakthrough: Annotated[
+        Text, flag(OUTPUT, "--plot-breakthrough FILE", "Draw u over time at each probe.")
+    ] = None,
+    plot_mass: Annotated[Text, flag(OUTPUT, "--plot-mass FILE", "Draw the mass over time.")] = None,
+    plot_spacetime: Annotated[
+        Text, flag(OUTPUT, "--plot-spacetime FILE", "Draw u in colour over x and t.")
+    ] = None,
+    save: options.Save = None,
+    verbose: options.Verbose = False,
+    columns: options.Columns = None,
+    header: options.Header = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    interpolation: options.Interpolation = None,
+) -> None:
+    """Solve u_t = op u + source from a first state.
+
+    Example: fracsem evolve --alpha 1.5 --drift 2 --u0 "sin(pi*x)" --times 0:0.2:5 --plot u.png
+    """
+    operator, interval = operator_from(alpha, op, lambda_, dispersion, drift), domain_from(domain)
+    require_one({"--u0": u0, "--u0-data": u0_data}, '--u0 "sin(pi*x)" or --u0-data start.csv')
+    origin = values.real(start, "--start")
+    t = _times(times, origin)
+    table_flags = TableFlags(columns, header, delimiter, decimal, encoding, interpolation)
+    if u0_data is None:
+        table_flags.refuse("says how to read a file; add --u0-data FILE or leave it out")
+        initial: Any = parse_function(u0 or "", name="--u0")
+    elif is_saved(u0_data):
+        table_flags.refuse(f"says how to read a table, but {u0_data!r} is a saved result")
+        initial = _saved_state(u0_data, None if domain is None else interval)
+        interval = initial.domain if domain is None else interval
+    else:
+        initial = table_flags.read(u0_data, interval, domain is not None)
+    settings: dict[str, Any] = {
+        "domain": interval,
+        "atol": values.real(atol, "--atol"),
+        "breakpoints": values.places(breakpoints, "--breakpoints", interval),
+        "bc": [_of_time(end, ("t",), "--bc", origin) for end in values.pair(bc, "--bc")],
+    }
+    if source is not None:
+        settings["source"] = _of_time(source, ("x", "t"), "--source", origin)
+    if tol is not None:
+        settings["tol"] = values.real(tol, "--tol")
+
+    if output is None:
+        refuse(
+            {"--points": points, "--at": at},
+            "says where to sample the profiles; add --output FILE, or use --probe for u over time",
+        )
+    if probe is None:
+        curves = {"--breakthrough": breakthrough, "--plot-breakthrough": plot_breakthrough}
+        refuse(curves, "needs the places to watch; add --probe X")
+    if t.size < 2:
+        refuse({"--plot-spacetime": plot_spacetime}, "needs several --times, such as 0:1:101")
+    x = sample_points(points, at, interval, columns=t.size)
+    probes = values.places(probe, "--probe", interval)
+    check_cells(t.size, probes.size)
+    outputs = Outputs(
+        {"--output": output, "--breakthrough": breakthrough, "--mass": mass},
+        {
+            "--plot": plot,
+            "--plot-breakthrough": plot_breakthrough,
+            "--plot-mass": plot_mass,
+            "--plot-spacetime": plot_spacetime,
+        },
+        save,
+        {"--u0-data": u0_data},
+    )
+
+    with show_progress(verbose):
+        result = Evolution(t, march(operator, initial, t - origin, **settings))
+        equation = f"u_t = {operator}" + ("" if source is None else f" + ({one_line(source)})")
+        tables: dict[str, Callable[[], Table]] = {
+            "--output": lambda: [("x", x), *_named("t", t, result.breakthrough(x))],
+            "--breakthrough": lambda: [("t", t), *_curves(result, probes)],
+            "--mass": lambda: [("t", t), ("mass", result.mass())],
+        }
+        plots: dict[str, Callable[[Any], object]] = {
+            "--plot": result.plot,
+            "--plot-breakthrough": lambda ax: result.plot_breakthrough(probes, ax),
+            "--plot-mass": result.plot_mass,
+            "--plot-spacetime": result.plot_spacetime,
+        }
+        outputs.write(tables, plots, equation, result)
+    summary = heading(equation, result[-1], result.error_estimate)
+    outputs.report(f"{summary}\n\n{_overview(result, probes)}", tables)
+
+
+def _times(text: str | None, origin: float) -> Array:
+    require_one({"--times": text}, "--times 0.5 1 2 or --times 0:2:21")
+    t = values.reals(text, "--times")
+    checks.increasing("--times", t)
+    if t[0] < origin:
+        raise ValueError(
+            f"--times begin at {t[0]:g}, before the first state at t = {origin:g}; "
+            "change them or --start"
+        )
+    return t
+
+
+def _of_time(text: str, variables: tuple[str, ...], name: str, origin: float) -> Any:
+    """A formula on the user's clock as a function on the solver's, which starts at 0."""
+    formula = parse_function(text, variables, name)
+    if not isinstance(formula, Formula) or not origin:
+        return formula
+    return lambda *arguments: formula(*arguments[:-1], arguments[-1] + origin)
+
+
+def _saved_state(path: str, domain: tuple[float, float] | None) -> Solution:
+    saved = load(path)
+    if not isinstance(saved, Solution):
+        if not saved:
+            raise ValueError(f"--u0-data {path!r} holds no profile; give another file")
+        saved = saved[-1]
+    left, right = saved.domain
+    if domain is not None and not left <= domain[0] < domain[1] <= right:
+        raise ValueError(
+            f"--u0-data {path!r} covers {saved.domain}, but --domain is {domain}; "
+            "leave --domain out or give a part of that interval"
+        )
+    return saved
+
+
+def _named(variable: str, coordinates: Array, rows: Array) -> Table:
+    return [(f"u({variable}={label(c)})", row) for c, row in zip(coordinates, rows, strict=True)]
+
+
+def _curves(result: Evolution, probes: Array) -> Table:
+    return _named("x", probes, result.breakthrough(probes).T) if probes.size else []
+
+
+def _overview(result: Evolution, probes: Array) -> str:
+    rows = np.linspace(0, len(result) - 1, min(len(result), _SHOWN_TIMES)).round().astype(int)
+    few = Evolution(result.times[rows], [result[i] for i in rows.tolist()])
+    text = as_text([("t", few.times), ("mass", few.mass()), *_curves(few, probes)])
+    return text if len(few) == len(result) else f"{text}\n({len(few)} of {len(result):,} times)"

@@ -1,0 +1,141 @@
+"""``fracsem solve``."""
+
+from typing import Annotated, Any
+
+from .._formulas import parse_function, parse_number
+from .._solvers.steady.solve import solve as solve_problem
+from . import options, values
+from .data import TableFlags
+from .equation import domain_from, operator_from
+from .flags import refuse, require_one
+from .options import EQUATION, OUTPUT, SCHEME, Text, flag
+from .outputs import Outputs
+from .progress import show_progress
+from .scheme import SchemeFlags
+from .summary import heading, one_line
+from .tables import FILE_POINTS, as_text, sample_points
+
+_SHOWN_POINTS = 5
+
+
+def solve(
+    alpha: options.Alpha = None,
+    op: options.Op = None,
+    lambda_: options.Lambda = None,
+    f: Annotated[Text, flag(EQUATION, "--f FORMULA", "The load, a formula in x.")] = None,
+    f_data: Annotated[Text, flag(EQUATION, "--f-data FILE", "The load, from a table.")] = None,
+    domain: options.Domain = None,
+    bc: Annotated[Text, flag(EQUATION, "--bc A B", "The end values. Default: 0 0.")] = None,
+    breakpoints: options.Breakpoints = None,
+    tol: options.SteadyTol = None,
+    solver: Annotated[
+        str, flag(EQUATION, "--solver KIND", "auto (the default), dense or structured.")
+    ] = "auto",
+    output: Annotated[
+        Text, flag(OUTPUT, "--output FILE", "Write x,u as CSV; - is the standard output.")
+    ] = None,
+    plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw u, as .png, .pdf or .svg.")] = None,
+    show_mesh: Annotated[
+        bool, flag(OUTPUT, "--show-mesh", "Add the elements and degrees to the plot.")
+    ] = False,
+    save: options.Save = None,
+    points: options.Points = None,
+    at: options.At = None,
+    verbose: options.Verbose = False,
+    columns: options.Columns = None,
+    header: options.Header = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    interpolation: options.Interpolation = None,
+    elements: Annotated[
+        Text, flag(SCHEME, "--elements N", "Use N elements, in place of --tol.")
+    ] = None,
+    mesh: Annotated[
+        Text, flag(SCHEME, "--mesh KIND", "uniform (the default), kernel or geometric.")
+    ] = None,
+    nodes: Annotated[Text, flag(SCHEME, "--nodes LIST", "Use these element boundaries.")] = None,
+    degree: Annotated[
+        Text, flag(SCHEME, "--degree LIST", "One degree, or one per element. Default: 4.")
+    ] = None,
+    ratio: Annotated[
+        Text, flag(SCHEME, "--ratio R", "Growth of a geometric mesh. Default: 2.")
+    ] = None,
+    mu: Annotated[
+        Text, flag(SCHEME, "--mu MU", "Exponent of a kernel mesh. Default: the order less 1.")
+    ] = None,
+    side: Annotated[
+        Text, flag(SCHEME, "--side SIDE", "The fine end: left (the default), right or both.")
+    ] = None,
+    layer_length: Annotated[
+        Text, flag(SCHEME, "--layer-length L", "Grade only a boundary layer this long.")
+    ] = None,
+    layer_elements: Annotated[
+        Text, flag(SCHEME, "--layer-elements N", "The elements in each layer.")
+    ] = None,
+    test: Annotated[
+        Text, flag(SCHEME, "--test SPACE", "local, global or continuous test functions.")
+    ] = None,
+    fade: Annotated[
+        Text, flag(SCHEME, "--fade N", "Fade the N most distant element differences.")
+    ] = None,
+    keep: Annotated[
+        Text,
+        flag(SCHEME, "--keep PART", "Of faded blocks: nothing, corners, border, border+diagonal."),
+    ] = None,
+    history: Annotated[
+        Text, flag(SCHEME, "--history FILE", "A store from fracsem history build.")
+    ] = None,
+    estimate: Annotated[
+        bool, flag(SCHEME, "--estimate", "Estimate the error though only files are asked for.")
+    ] = False,
+) -> None:
+    """Solve op u = f on an interval.
+
+    Example: fracsem solve --alpha 1.5 --lambda 10 --f "sin(pi*x)" --output u.csv --plot u.png
+    """
+    operator, interval = operator_from(alpha, op, lambda_), domain_from(domain)
+    require_one({"--f": f, "--f-data": f_data}, '--f "sin(pi*x)" or --f-data load.csv')
+    scheme = SchemeFlags(
+        mesh, elements, nodes, degree, ratio, mu, side, layer_length, layer_elements,
+        test, fade, keep, history,
+    ).scheme(operator, interval)  # fmt: skip
+    if scheme is not None:
+        refuse({"--tol": tol}, "has no effect on a fixed scheme; leave it or the scheme out")
+        if domain is not None and interval != scheme.mesh.domain:
+            raise ValueError(
+                f"--nodes span {scheme.mesh.domain} and --domain is {interval}; leave --domain out"
+            )
+        interval = scheme.mesh.domain
+    if show_mesh and plot is None:
+        raise ValueError("--show-mesh adds to a plot; add --plot FILE")
+    settings: dict[str, Any] = {
+        "domain": interval,
+        "breakpoints": values.places(breakpoints, "--breakpoints", interval),
+    }
+    if bc is not None:
+        settings["bc"] = tuple(parse_number(end, "--bc") for end in values.pair(bc, "--bc"))
+    if tol is not None:
+        settings["tol"] = values.real(tol, "--tol")
+    x = sample_points(points, at, interval, _SHOWN_POINTS if output is None else FILE_POINTS)
+    outputs = Outputs(
+        {"--output": output}, {"--plot": plot}, save, {"--f-data": f_data, "--history": history}
+    )
+    table_flags = TableFlags(columns, header, delimiter, decimal, encoding, interpolation)
+    shows_values = output is None and (not outputs.paths or points is not None or at is not None)
+
+    with show_progress(verbose):
+        if f_data is None:
+            table_flags.refuse("says how to read a file; add --f-data FILE or leave it out")
+            load: Any = parse_function(f or "")
+        else:
+            load = table_flags.read(f_data, interval, domain is not None or nodes is not None)
+        u = solve_problem(operator, load, scheme=scheme, solver=solver, **settings)
+        # On a fixed scheme the estimate takes further solves.
+        wanted = scheme is None or estimate or shows_values or save is not None
+        error = u.error_estimate if wanted else None
+        equation = f"{operator} = {one_line(f or 'data')}"
+        tables = {"--output": lambda: [("x", x), ("u", u(x))]}
+        outputs.write(tables, {"--plot": lambda ax: u.plot(ax, mesh=show_mesh)}, equation, u)
+    shown = f"\n\n{as_text(tables['--output']())}" if shows_values else ""
+    outputs.report(heading(equation, u, error) + shown, tables)

@@ -1,0 +1,81 @@
+"""Numbers, pairs and lists from the text of flags. Each number may be a formula, as ``pi/2``."""
+
+import numpy as np
+
+from .._formulas import parse_number
+from .._types import Array
+
+MAX_COUNT = 10_000_000
+
+
+def items(text: str) -> list[str]:
+    """Split at the commas that stand outside parentheses."""
+    found, depth, start = [], 0, 0
+    for i, character in enumerate(text):
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth == 0:
+            found.append(text[start:i])
+            start = i + 1
+    return [*found, text[start:]]
+
+
+def real(text: str, flag: str) -> float:
+    value = parse_number(text, flag)
+    if value.imag:
+        raise ValueError(f"{flag} must be real, got {text!r}")
+    return value.real
+
+
+def whole(text: str, flag: str) -> int:
+    value = real(text, flag)
+    if not value.is_integer() or abs(value) > 1e15:
+        raise ValueError(f"{flag} must be a whole number below 1e15, got {text!r}")
+    return int(value)
+
+
+def pair(text: str, flag: str) -> tuple[str, str]:
+    parts = items(text)
+    if len(parts) != 2:
+        raise ValueError(
+            f"{flag} takes two values, left and right, as in {flag} 0 1; got {text!r}. "
+            "Write decimals with a point"
+        )
+    return parts[0], parts[1]
+
+
+def reals(text: str | None, flag: str) -> Array:
+    """A list in which ``start:stop:count`` stands for evenly spaced values, both ends included."""
+    if text is None:
+        return np.empty(0)
+    return np.concatenate([_expanded(item, flag) for item in items(text)])
+
+
+def places(text: str | None, flag: str, domain: tuple[float, float]) -> Array:
+    x = reals(text, flag)
+    outside = x[(x < domain[0]) | (x > domain[1])]
+    if outside.size:
+        raise ValueError(
+            f"{flag} must lie in the domain {domain}, got {outside[0]}; change it or --domain"
+        )
+    return x
+
+
+def evenly(start: float, stop: float, count: int, flag: str) -> Array:
+    if not 2 <= count <= MAX_COUNT:
+        raise ValueError(f"{flag} must have a count from 2 to {MAX_COUNT:,}, got {count:,}")
+    # Dividing last gives 0.3 where steps of 0.1 give 0.30000000000000004.
+    steps = np.arange(count)
+    x = (start * steps[::-1] + stop * steps) / (count - 1)
+    x[0], x[-1] = start, stop
+    return np.clip(x, min(start, stop), max(start, stop))
+
+
+def _expanded(item: str, flag: str) -> Array:
+    parts = [real(part, flag) for part in item.split(":")]
+    if len(parts) == 1:
+        return np.array(parts)
+    if len(parts) != 3 or not parts[2].is_integer():
+        raise ValueError(
+            f"{flag} {item!r}: a range is start:stop:count with a whole count, as in 0:1:11"
+        )
+    return evenly(parts[0], parts[1], int(parts[2]), flag)

@@ -1,0 +1,1 @@
+"""Tables that users bring, stored archives, and writing a file whole or not at all."""

@@ -1,0 +1,48 @@
+"""Numbers, functions and operators from formulas, which are never run as Python.
+
+Text becomes a tree (``syntax``). A walk that knows only the listed constructs turns the tree into
+array operations (``expressions``, from ``vocabulary``) or into an operator (``derivatives``).
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from .._model.operators import Operator
+from .derivatives import to_operator
+from .expressions import Formula, to_function, to_number
+from .syntax import Source
+
+__all__ = ["Formula", "parse_function", "parse_number", "parse_operator"]
+
+
+def parse_function(
+    text: str, variables: Sequence[str] = ("x",), name: str = "--f"
+) -> Formula | complex:
+    """A function that takes all of ``variables`` in order, or a number if ``text`` uses none."""
+    with _blaming(name, text):
+        source = Source(text)
+        return to_function(source, source.tree, tuple(variables))
+
+
+def parse_number(text: str, name: str) -> complex:
+    """A finite number, as a float where it has no imaginary part."""
+    with _blaming(name, text):
+        source = Source(text)
+        return to_number(source, source.tree)
+
+
+def parse_operator(text: str, name: str = "--op") -> Operator:
+    """An operator from a sum such as ``0.3*RL(1.4) - x*Dx + 1``."""
+    with _blaming(name, text):
+        return to_operator(Source(text))
+
+
+@contextmanager
+def _blaming(name: str, text: str) -> Iterator[None]:
+    if not isinstance(text, str):
+        raise TypeError(f"{name} must be a formula in a string, got {text!r:.80}")
+    try:
+        yield
+    except ValueError as error:
+        shown = text if len(text) <= 80 else text[:77] + "..."
+        raise ValueError(f"{name} {shown!r}: {error}") from None

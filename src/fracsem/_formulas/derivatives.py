@@ -1,0 +1,113 @@
+"""From a syntax tree to an operator: a sum of derivatives with coefficients."""
+
+import ast
+import inspect
+from collections.abc import Callable
+
+from .._model.operators import (
+    Caputo,
+    Coefficient,
+    Derivative,
+    FractionalLaplacian,
+    Operator,
+    RiemannLiouville,
+)
+from .expressions import to_function, to_number
+from .syntax import Source
+
+ORDINARY = {"Dx": Derivative(1), "Dxx": Derivative(2)}
+CONSTRUCTORS: dict[str, tuple[Callable[..., Operator], str]] = {  # with sample arguments
+    **dict.fromkeys(("D", "RL", "RiemannLiouville"), (RiemannLiouville, "1.5, right")),
+    "Caputo": (Caputo, "1.5, right"),
+    **dict.fromkeys(("Laplacian", "FractionalLaplacian"), (FractionalLaplacian, "0.75")),
+    "Derivative": (Derivative, "2"),
+}
+
+
+def to_operator(source: Source) -> Operator:
+    if "u" in _names(source.tree):
+        raise ValueError("leave out 'u'; write D(1.5) - 10 for D^1.5 u - 10 u")
+    if not _has_derivative(source.tree):
+        raise ValueError(
+            "there is no derivative in it; use D(alpha), Caputo(alpha), Laplacian(s), Dx or Dxx, "
+            "as in D(1.5) - 10"
+        )
+    return _operator(source, source.tree)
+
+
+def _names(node: ast.expr) -> set[str]:
+    return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+
+
+def _has_derivative(node: ast.expr) -> bool:
+    return not _names(node).isdisjoint([*ORDINARY, *CONSTRUCTORS])
+
+
+def _coefficient(source: Source, node: ast.expr) -> Coefficient:
+    return to_function(source, node, ("x",))
+
+
+def _operator(source: Source, node: ast.expr) -> Operator:
+    match node:
+        case ast.Name(name) if name in ORDINARY:
+            return ORDINARY[name]
+        case ast.Name(name) | ast.BinOp(ast.Name(name), ast.Pow()) if name in CONSTRUCTORS:
+            raise ValueError(f"{source.quote(node)} needs its order in parentheses; {_usage(name)}")
+        case ast.Call(ast.Name(name)) if name in CONSTRUCTORS:
+            return _construct(source, node, name)
+        case ast.UnaryOp(ast.UAdd(), operand):
+            return _operator(source, operand)
+        case ast.UnaryOp(ast.USub(), operand):
+            return -_operator(source, operand)
+        case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
+            if not _has_derivative(left):
+                first, second = _coefficient(source, left), _operator(source, right)
+                return first + (second if isinstance(op, ast.Add) else -second)
+            known = _operator(source, left)
+            other = (_operator if _has_derivative(right) else _coefficient)(source, right)
+            return known + other if isinstance(op, ast.Add) else known - other
+        case ast.BinOp(left, ast.Mult(), right) if not _has_derivative(left):
+            return _coefficient(source, left) * _operator(source, right)
+        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right) if not _has_derivative(right):
+            factor = _coefficient(source, right)
+            if callable(factor):
+                raise ValueError(
+                    f"{source.quote(node)} has a function of x after the derivative; put it "
+                    "first, as in x*D(1.5) or 1/x*D(1.5), which scale the derivative of u"
+                )
+            if isinstance(op, ast.Div) and not factor:
+                raise ValueError(f"{source.quote(node)} divides by zero; change the divisor")
+            return _operator(source, left) * (factor if isinstance(op, ast.Mult) else 1 / factor)
+        case ast.Tuple():
+            raise ValueError(f"{source.quote(node)} is a list; write decimals with a point")
+    raise ValueError(
+        f"{source.quote(node)} is not a sum of derivatives with coefficients; write each term "
+        "as coefficient*derivative, as in x*D(1.5) - 2*Dxx"
+    )
+
+
+def _construct(source: Source, call: ast.Call, name: str) -> Operator:
+    constructor = CONSTRUCTORS[name][0]
+    ordered = [_argument(source, argument) for argument in call.args]
+    named = {str(keyword.arg): _argument(source, keyword.value) for keyword in call.keywords}
+    try:
+        inspect.signature(constructor).bind(*ordered, **named)
+        return constructor(*ordered, **named)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"in {source.quote(call)}, {error}; {_usage(name)}") from None
+
+
+def _argument(source: Source, node: ast.expr) -> complex | str:
+    match node:
+        case ast.Name("left" | "right" as side) | ast.Constant(str() as side):
+            return side
+        case ast.Name(word) if len(word) > 2:  # the constructor names the words that it takes
+            return word
+    value = to_number(source, node)
+    return int(value.real) if value in (1, 2) else value
+
+
+def _usage(name: str) -> str:
+    arguments = CONSTRUCTORS[name][1]
+    forms = dict.fromkeys((arguments.partition(",")[0], arguments))
+    return "write it like " + " or ".join(f"{name}({form})" for form in forms)

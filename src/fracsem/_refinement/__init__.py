@@ -1,0 +1,1 @@
+"""Where solutions are singular, plans of elements, the error norm, and the one loop."""

@@ -1,0 +1,72 @@
+"""The measure of ``tol``: the largest value outside the margins of ends and rough points."""
+
+import numpy as np
+
+from .._model import positions
+from .._model.piecewise import Piecewise
+from .._reference.polynomials import gauss, jacobi
+from .._types import Array
+from .plan import Plan
+from .singularities import Singularities
+
+
+class Measure:
+    """Chebyshev ``points`` on the part of each element that lies outside the margins."""
+
+    def __init__(self, nodes: Array, degree: int, singularities: Singularities) -> None:
+        widths = positions.widths(nodes)
+        room = singularities.room(nodes[:-1], nodes[1:])
+        low, high = (np.maximum(singularities.margin - gap, 0) / widths for gap in room)
+        self._pieces = kept = np.flatnonzero(low + high < 1)
+        shares = np.sin(np.linspace(0, np.pi / 2, 2 * degree + 3)) ** 2
+        offsets = widths[kept, None] * (low[kept, None] + np.outer((1 - low - high)[kept], shares))
+        points = positions.shifted(nodes[kept, None], offsets).ravel()
+        # A fixed scheme's elements may hold a rough point inside.
+        self.points = points[
+            np.minimum(*singularities.room(points, points)) >= 0.999 * singularities.margin
+        ]
+
+    def largest(self, function: Piecewise) -> float:
+        return float(abs(function(self.points)).max())
+
+    def bound(self, function: Piecewise) -> float:
+        """A quick upper bound on ``largest``, for a function on the same nodes."""
+        return float(abs(function.coefficients[self._pieces]).sum(axis=1).max())
+
+
+class Comparison(Measure):
+    """Between the solutions of a plan's two schemes."""
+
+    def __init__(self, plan: Plan) -> None:
+        nodes, degree = plan.schemes[1].mesh._positions, int(plan.richer.max())
+        super().__init__(nodes, degree, plan.singularities)
+        self._first_parts = np.searchsorted(nodes, plan.nodes[:-1])
+        self._cut = np.flatnonzero(np.diff(self._first_parts, append=nodes.size - 1) > 1)
+        z, weights = gauss(degree + 1)
+        offsets = plan.widths[self._cut, None] * (1 + z) / 2
+        self._in_cut = positions.shifted(plan.nodes[self._cut, None], offsets).ravel()
+        k = np.arange(degree + 1)
+        self._projection = (jacobi(degree, 0.0, z) * weights).T * (k + 0.5)
+        self._in_sight = k <= plan.richer[self._cut, None]
+
+    def difference(
+        self, coarse: Piecewise, fine: Piecewise, least_size: float = 0.0
+    ) -> tuple[float, float]:
+        """The relative difference, and the size it is relative to."""
+        values = fine(self.points)
+        size = max(float(abs(values).max()), least_size)
+        return relative(float(abs(values - coarse(self.points)).max()), size), size
+
+    def profile(self, fine: Piecewise, size: float) -> Array:
+        """The relative sizes of the finer solution's modes on the plan's own elements."""
+        modes = fine.coefficients[self._first_parts]
+        values = fine(self._in_cut).reshape(self._in_sight.shape)
+        cut = (values - values[:, :1]) @ self._projection * self._in_sight
+        modes[self._cut] = cut * (abs(cut) > 4e-15 * abs(values[:, :1]))  # less is rounding
+        return np.asarray(np.nan_to_num(abs(modes) / (size or 1)))
+
+
+def relative(difference: float, size: float) -> float:
+    if difference == 0:
+        return 0.0
+    return difference / size if size and np.isfinite(difference + size) else np.inf

@@ -1,0 +1,186 @@
+"""Where a solution is singular, and how much an error there matters, known before solving."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._discrete.form import SIDES, Form
+from .._model import positions
+from .._sampling.resolved import Resolved
+from .._types import Array
+from .operator_symbol import decisive_layer, skew
+
+MARGIN = 1e-8
+"""Errors are measured at least this many domain lengths from an end or a rough point."""
+
+_FEW_POINTS = 12
+_WIDEST_AGAINST_DRIFT = 16  # in layer thicknesses
+
+
+@dataclass(frozen=True, eq=False)
+class Singularities:
+    """At distance ``d`` from ``points[i]``, ``u / max|u|`` holds ``size (d / reach)^exponent``.
+
+    ``exponents`` and ``sizes`` are ``(points, 2)``: left of the point, then right of it. An
+    infinite exponent marks a smooth side, which may still hold a layer of that size.
+    """
+
+    form: Form
+    points: Array
+    exponents: Array
+    sizes: Array
+    anchors: Array
+    """The ends and rough points; the other points are knots of samples."""
+    reach: float
+    coefficients: tuple[tuple[Resolved, float], ...]
+    """Each function in the operator, and the share that its terms have in the equation."""
+    test: str = "continuous"
+
+    @classmethod
+    def of(
+        cls,
+        form: Form,
+        data: Sequence[Resolved],
+        coefficients: dict[int, Resolved],
+        *,
+        reach: float | None = None,
+        end_sizes: Sequence[float] = (1.0, 1.0),
+    ) -> Singularities:
+        """``coefficients`` holds the operator's functions, resolved, by their identity."""
+        reach, data = form.reach if reach is None else reach, [*data, *coefficients.values()]
+        rough = [(item, d.mean) for d in data for item in d.rough if d.mean]
+        anchors = np.union1d(form.domain, [item.point for item, _ in rough])
+        points = np.unique(np.concatenate([anchors, *(d.knots for d in data)]))
+        # Memory based at the left end carries a singularity to the right of it.
+        carried = np.array(["right" in form.sides, "left" in form.sides])
+        exponents = np.tile(np.where(carried, form.order + 1, np.inf), (points.size, 1))
+        sizes = np.zeros((points.size, 2))
+        exponents[0, 1], exponents[-1, 0] = (_end_exponent(form, side) for side in SIDES)
+        sizes[0, 1], sizes[-1, 0] = end_sizes
+        for d in data:
+            if d.mean and d.knots.size:
+                sizes[np.searchsorted(points, d.knots)] += (d.bends(reach) / d.mean)[:, None]
+        for item, mean in rough:
+            i, size = np.searchsorted(points, item.point), item.size * reach**item.exponent / mean
+            affected = carried | (np.array([-1, 1]) == item.side)
+            exponent = max(form.order + item.exponent, 0.01)
+            exponents[i, affected] = np.minimum(exponents[i, affected], exponent)
+            sizes[i] = np.maximum(sizes[i], size)
+        shares = [(c, _share(form, key)) for key, c in coefficients.items() if c.mean]
+        return cls(form, points, exponents, sizes, anchors, reach, tuple(shares))
+
+    @property
+    def margin(self) -> float:
+        return MARGIN * self.form.length
+
+    @cached_property
+    def layer(self) -> float:
+        """The scale to which the ends are graded."""
+        return min(self.reach, decisive_layer(self.form))
+
+    @cached_property
+    def least_degree(self) -> int:
+        """Downwind, a Caputo slope amplifies the zigzag mode that low degrees excite."""
+        form = self.form
+        downwind = any(_end_exponent(form, s) - 1 > form.order / 2 + 0.1 for s in form.slope_sides)
+        return 12 if downwind else 1
+
+    @cached_property
+    def widest_local(self) -> float:
+        """On wider elements local tests lean against the drift, and are unstable."""
+        layer = decisive_layer(self.form, least_order=0.25)
+        return _WIDEST_AGAINST_DRIFT * layer
+
+    def suitable_tests(self, tol: float) -> tuple[str, ...]:
+        """The test spaces to try, in order.
+
+        The paper's does not conserve the load, so each rough point inside pollutes the whole
+        solution. Where they are many or unbounded the continuous space is better, unless the
+        order is so near 1 that it has a zigzag mode which no depth of layers damps.
+        """
+        form, needed = self.form, self.form.length / self.widest_local
+        if len(form.sides) > 1 or needed > 2000:
+            return ("continuous",)
+        rough = self.points.size > _FEW_POINTS or np.any(self.exponents[1:-1] < form.order - 0.05)
+        if (rough or needed > 10) and form.order - 1 > -0.012 * math.log10(tol):
+            return ("continuous", "local")
+        return ("local", "continuous")
+
+    def room(self, starts: Array, stops: Array) -> tuple[Array, Array]:
+        """The distances from elements to the anchors before and after them."""
+        anchors = positions.at(self.anchors)
+        behind = anchors[np.searchsorted(anchors, starts, side="right") - 1]
+        ahead = anchors[np.minimum(np.searchsorted(anchors, stops), anchors.size - 1)]
+        return positions.distance(behind, starts), positions.distance(stops, ahead)
+
+    def weight(self, starts: Array, stops: Array) -> Array:
+        """The error outside the margins that a unit error on each element causes."""
+        form, widths = self.form, positions.distance(starts, stops)
+        spans = (
+            positions.distance(form.domain[0], stops),
+            positions.distance(starts, form.domain[1]),
+        )
+        depth = self._depth
+        if self.test == "continuous":
+            within = (np.minimum(*self.room(starts, stops)) + widths) / depth
+            return np.asarray(np.minimum(1, within) ** self._fading)
+        # With local tests an element's error acts as a point load of size error / width^mu.
+        to_base, to_end = spans if form.facing == "left" else spans[::-1]
+        if form.slope_sides:
+            to_base = np.full_like(to_base, form.length)
+        lever = np.minimum(np.minimum(to_base, to_end), self.reach) / widths
+        mu = form.order - 1
+        return np.asarray(
+            np.maximum(1, 4 * lever) ** mu * np.minimum(1, to_base / depth) ** (1 - mu)
+        )
+
+    def thinnest(self, starts: Array) -> Array:
+        """Away from the ends, nodal values cannot tell the slope of a thinner element."""
+        (left, right), order = self.form.domain, self.form.order
+        to_end = np.minimum(positions.distance(left, starts), positions.distance(starts, right))
+        share = max(1e-14 ** (1 / max(order - 1, 0.1)), 1e-50)
+        return np.asarray(
+            np.maximum(share * np.minimum(to_end, self.reach), 1e-70 * self.form.length)
+        )
+
+    @cached_property
+    def _depth(self) -> float:
+        """Nearer than this to an anchor, errors begin to fade."""
+        return min(self.margin, 16 * decisive_layer(self.form))
+
+    @cached_property
+    def _fading(self) -> float:
+        """Inside a margin, the power of the width by which a continuous scheme's error fades.
+
+        The error of the innermost element falls like its width, but more slowly where the
+        leading terms are mostly transport: an order near 1, and one side outweighing the other.
+        """
+        order = self.form.order
+        transport = abs(np.tan(np.pi * skew(self.form))).max() if order >= 1 else 0.0
+        exponent = min(_end_exponent(self.form, side) for side in SIDES)
+        return float(
+            max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
+        )
+
+
+def _share(form: Form, function: int) -> float:
+    """The largest term that holds a function over the leading one, at the scale of the reach."""
+    sizes = [
+        size * form.reach ** (form.order - part.order) / form.strength
+        for part, size in zip(form.parts, form.sizes, strict=True)
+        if function in map(id, part.functions)
+    ]
+    # The sizes come from a few places, and a narrow well may lie between them.
+    return float(np.clip(max(sizes), 0.1, 1))
+
+
+def _end_exponent(form: Form, side: str) -> float:
+    if side not in form.sides:
+        return np.inf
+    theta = skew(form)[0] if side == "left" else -skew(form)[-1]
+    return float(max(form.order / 2 + theta, 0.01) + (side in form.slope_sides))

@@ -1,0 +1,1 @@
+"""``Solution`` and ``Evolution``, with their plots and stored forms."""

@@ -1,0 +1,86 @@
+"""The result of ``evolve``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._reference.polynomials import frozen
+from .._types import Array
+from .solution import Solution
+
+
+class Evolution(Sequence[Solution]):
+    """One ``Solution`` for each of ``times``."""
+
+    def __init__(self, times: ArrayLike, profiles: Sequence[Solution]) -> None:
+        self._times, self._profiles = frozen(np.array(times, dtype=float)), tuple(profiles)
+
+    @property
+    def times(self) -> Array:
+        return self._times
+
+    @property
+    def error_estimate(self) -> float:
+        """The largest of the profiles' estimates."""
+        return max((profile.error_estimate for profile in self), default=0.0)
+
+    def breakthrough(self, x: ArrayLike) -> Array:
+        """``u(x, t)`` at each time, of shape ``(len(times), *shape(x))``."""
+        return np.array([profile(x) for profile in self])
+
+    def mass(self) -> Array:
+        """The integral of ``u`` over the domain at each time."""
+        return np.array([profile.integral() for profile in self])
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the profiles, and return the Matplotlib axes."""
+        from .plots import plot_profiles
+
+        return plot_profiles(self, ax)
+
+    def plot_breakthrough(self, x: ArrayLike, ax: Any = None) -> Any:
+        """Draw ``u`` over time at one place or at several."""
+        from .plots import plot_breakthrough
+
+        return plot_breakthrough(self, x, ax)
+
+    def plot_mass(self, ax: Any = None) -> Any:
+        from .plots import plot_mass
+
+        return plot_mass(self, ax)
+
+    def plot_spacetime(self, ax: Any = None) -> Any:
+        """Draw ``u`` in colour over ``x`` and ``t``."""
+        from .plots import plot_spacetime
+
+        return plot_spacetime(self, ax)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write all profiles to one file that ``load`` reads."""
+        from .storage import save
+
+        save(self, path)
+
+    def __len__(self) -> int:
+        return len(self._profiles)
+
+    @overload
+    def __getitem__(self, index: int) -> Solution: ...
+    @overload
+    def __getitem__(self, index: slice) -> Evolution: ...
+    def __getitem__(self, index: int | slice) -> Solution | Evolution:
+        if isinstance(index, slice):
+            return Evolution(self._times[index], self._profiles[index])
+        return self._profiles[index]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evolution, (self._times, self._profiles)
+
+    def __repr__(self) -> str:
+        span = f" from {self._times[0]:g} to {self._times[-1]:g}" if len(self) else ""
+        return f"<Evolution at {len(self):,} times{span}, error estimate {self.error_estimate:.1e}>"

@@ -1,0 +1,136 @@
+"""The answer, as a function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from os import PathLike
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._model import positions
+from .._model.piecewise import Piecewise
+from .._model.scheme import Scheme
+from .._reference.polynomials import frozen, gauss
+from .._sampling.calls import evaluate
+from .._types import Array
+
+
+class Estimator(Protocol):
+    """Computes an error estimate on demand."""
+
+    @property
+    def portable(self) -> bool:
+        """Whether it holds none of the user's functions, and so is sure to pickle."""
+
+    def __call__(self, function: Piecewise) -> float: ...
+
+
+class Solution:
+    """A piecewise polynomial ``u``. Call it on a number or an array of any shape."""
+
+    def __init__(
+        self, scheme: Scheme, coefficients: Array, estimate: float | Estimator, solver: str
+    ) -> None:
+        """``coefficients`` are Legendre's, ``(elements, highest degree + 1)``."""
+        self._scheme, self._estimate, self._solver = scheme, estimate, solver
+        self._function = Piecewise(scheme.mesh._positions, frozen(coefficients))
+
+    @property
+    def scheme(self) -> Scheme:
+        return self._scheme
+
+    @property
+    def solver(self) -> str:
+        """How the linear system was solved: ``"dense"``, ``"banded"`` or ``"structured"``."""
+        return self._solver
+
+    @property
+    def domain(self) -> tuple[float, float]:
+        return self._scheme.mesh.domain
+
+    @property
+    def dofs(self) -> int:
+        """The number of unknowns."""
+        return self._scheme.dofs
+
+    @property
+    def error_estimate(self) -> float:
+        """An estimate of ``max|u_h - u| / max|u|``, away from ends and singular points.
+
+        With a fixed scheme it is computed on first use, from an adaptive solve.
+        """
+        if callable(self._estimate):
+            self._estimate = self._estimate(self._function)
+        return float(self._estimate)
+
+    def __call__(self, x: ArrayLike) -> Any:
+        return self._evaluate(self._function, x)
+
+    def derivative(self, x: ArrayLike) -> Any:
+        """``u'(x)``; at a node, the slope on its right. ``tol`` does not cover it."""
+        return self._evaluate(self._function.derivative(), x)
+
+    def integral(self) -> Any:
+        """The integral of ``u`` over the domain."""
+        return self._function.integral()
+
+    def l2_error(self, exact: Callable[..., Any], per_element: bool = False) -> Any:
+        """The absolute error ``sqrt(int |u - exact|^2 dx)``, in all or on each element."""
+        if not callable(exact):
+            raise TypeError(f"exact must be a function of x, got {exact!r:.80}")
+        function, (left, right) = self._function, self.domain
+        # Exact solutions are singular at the ends, so the rule is graded there.
+        steps = (right - left) * 0.25 ** np.arange(1, 25)
+        cuts = np.append(positions.shifted(left, steps), positions.shifted(right, -steps))
+        edges = np.union1d(function.nodes, cuts)
+        z, weights = gauss(function.degree + (24 if edges.size < 20_000 else 3))
+        norms = np.zeros(function.widths.size)
+        for start in range(0, edges.size - 1, 20_000):
+            part = edges[start : start + 20_001]
+            half = positions.widths(part)[:, None] / 2
+            x = np.clip(
+                part[:-1, None].real + half * (1 + z), *np.nextafter(self.domain, [right, left])
+            )
+            errors = abs(self(x) - evaluate(exact, x, "exact"))
+            shares = np.hypot.reduce(errors * np.sqrt(half * weights), axis=1)
+            np.hypot.at(norms, function.piece_of(part[:-1]), shares)  # squares could overflow
+        return norms if per_element else float(np.hypot.reduce(norms))
+
+    def plot(self, ax: Any = None, *, mesh: bool = False, **style: Any) -> Any:
+        """Draw ``u`` and return the Matplotlib axes; ``mesh=True`` adds elements and degrees."""
+        from .plots import plot_solution
+
+        return plot_solution(self, ax, mesh=mesh, **style)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the solution, with its error estimate, to a file that ``load`` reads."""
+        from .storage import save
+
+        save(self, path)
+
+    def _evaluate(self, function: Piecewise, x: ArrayLike) -> Any:
+        points = np.asarray(x)
+        if points.dtype.kind not in "iuf":
+            raise TypeError(f"x must be a real number or an array of them, got {x!r:.80}")
+        left, right = self.domain
+        precision = np.finfo(points.dtype if points.dtype == np.float32 else float).eps
+        points, slack = points.astype(float), 4 * float(precision) * max(-left, right)
+        outside = ~((points >= left - slack) & (points <= right + slack))
+        if outside.any():
+            raise ValueError(f"x must lie in the domain {self.domain}, got {points[outside][0]}")
+        values = function(points.ravel()).reshape(points.shape)
+        for end, series in zip(self.domain, function.coefficients[[0, -1]], strict=True):
+            # A zero end value should not come back as the rounding error of its series.
+            values[(points == end) & (abs(values) <= 4e-15 * abs(series).sum())] = 0
+        return values if points.ndim else values.item()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        lazy = callable(self._estimate) and self._estimate.portable
+        estimate = self._estimate if lazy else self.error_estimate
+        return Solution, (self._scheme, self._function.coefficients, estimate, self._solver)
+
+    def __repr__(self) -> str:
+        known = "" if callable(self._estimate) else f", error estimate {self._estimate:.1e}"
+        return f"<Solution on {self.domain}, {self.dofs:,} unknowns{known}>"

@@ -1,0 +1,148 @@
+"""Saving and loading a ``Solution`` or an ``Evolution``.
+
+Format 1 stores ``groups`` runs of profiles that share a scheme. The arrays of the first run are
+``0.positions``, ``0.widths``, ``0.ratio``, ``0.degrees``, ``0.test``, ``0.faded``, ``0.keep``,
+``0.coefficients``, ``0.estimates`` and ``0.solvers``. An evolution adds ``times``.
+"""
+
+import itertools
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._files.archive import damaged, read_archive, write_archive
+from .._files.atomic import check_writable
+from .._model import checks, positions
+from .._model.mesh import Mesh
+from .._model.scheme import Fading, Scheme
+from .._types import Array
+from .evolution import Evolution
+from .solution import Solution
+
+VERSION = 1
+
+
+def save(result: Solution | Evolution, path: str | os.PathLike[str]) -> None:
+    """Write ``result`` to exactly ``path``. A scheme's history store is left out."""
+    if not isinstance(result, Solution | Evolution):
+        raise TypeError(f"result must be a Solution or an Evolution, got {result!r:.80}")
+    check_writable(_checked(path))  # an error estimate may yet have to be computed
+    profiles = [result] if isinstance(result, Solution) else list(result)
+    groups = [list(group) for _, group in itertools.groupby(profiles, _shared)]
+    arrays: dict[str, Any] = {"groups": len(groups)}
+    for number, group in enumerate(groups):
+        arrays |= {f"{number}.{name}": value for name, value in _flattened(group).items()}
+    if isinstance(result, Solution):
+        write_archive(path, "solution", VERSION, arrays)
+    else:
+        write_archive(path, "time evolution", VERSION, arrays | {"times": result.times})
+
+
+def load(path: str | os.PathLike[str]) -> Solution | Evolution:
+    """The ``Solution`` or ``Evolution`` that its ``save`` wrote, exactly as it was.
+
+    Nothing in the file is run. One that is damaged, of another kind, from a newer version or
+    larger than 2 GB raises ``ValueError``.
+    """
+    kind, _, arrays = read_archive(_checked(path), ("solution", "time evolution"), VERSION)
+    try:
+        count = int(_take(arrays, "groups", "i", ()))
+        profiles = [u for number in range(count) for u in _profiles(arrays, f"{number}.")]
+        if kind == "solution":
+            if len(profiles) != 1:
+                raise ValueError(f"it holds {len(profiles)} profiles in place of one")
+            return profiles[0]
+        if len({u.domain for u in profiles}) > 1:
+            raise ValueError("its profiles differ in domain")
+        times = checks.reals("times", _take(arrays, "times", "f", (len(profiles),)))
+        return Evolution(times, profiles)
+    except (TypeError, ValueError) as error:
+        raise damaged(path, str(error).partition(";")[0]) from None
+
+
+def is_saved(path: str | os.PathLike[str]) -> bool:
+    """Whether ``path`` starts like a file that fracsem stored, rather than like a table."""
+    name = Path(path).expanduser()
+    if not name.is_file():  # a pipe can be read only once
+        return False
+    with name.open("rb") as file:
+        start = file.read(64)
+    return start.startswith(b"PK") and b"fracsem" in start
+
+
+def _checked(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, got {path!r:.80}")
+    return path
+
+
+def _shared(u: Solution) -> tuple[Any, ...]:
+    return id(u.scheme), u._function.coefficients.dtype
+
+
+def _flattened(group: Sequence[Solution]) -> dict[str, Any]:
+    scheme = group[0].scheme
+    mesh, fading = scheme.mesh, scheme.fading
+    return {
+        "positions": mesh._positions,
+        "widths": mesh.widths,
+        "ratio": mesh._ratio or 0.0,
+        "degrees": scheme.degrees.astype(np.int16),
+        "test": scheme.test,
+        "faded": fading.faded if fading else 0,
+        "keep": fading.keep if fading else "",
+        "coefficients": np.stack([u._function.coefficients for u in group]),
+        "estimates": [u.error_estimate for u in group],
+        "solvers": [u.solver for u in group],
+    }
+
+
+def _profiles(arrays: Mapping[str, Array], prefix: str) -> list[Solution]:
+    def take(name: str, kinds: str, *shape: int | None) -> Array:
+        return _take(arrays, prefix + name, kinds, shape)
+
+    widths = take("widths", "f", None)
+    mesh = _mesh(take("positions", "c", widths.size + 1), widths, float(take("ratio", "f")))
+    keep = str(take("keep", "U"))
+    fading = Fading(int(take("faded", "i")), keep) if keep else None
+    scheme = Scheme(mesh, take("degrees", "i", widths.size), str(take("test", "U")), fading)
+    coefficients = take("coefficients", "fc", None, widths.size, int(scheme.degrees.max()) + 1)
+    estimates = take("estimates", "f", len(coefficients))
+    solvers = take("solvers", "U", len(coefficients))
+    if not np.isfinite(coefficients).all():
+        raise ValueError("a coefficient is not finite")
+    if not (estimates >= 0).all():
+        raise ValueError("an error estimate is negative or not a number")
+    stored = zip(coefficients, estimates.tolist(), solvers.tolist(), strict=True)
+    return [Solution(scheme, *profile) for profile in stored]
+
+
+def _mesh(nodes: Array, widths: Array, ratio: float) -> Mesh:
+    left, right = checks.interval((float(nodes[0].real), float(nodes[-1].real)))
+    with np.errstate(all="ignore"):
+        gaps, rounding = positions.widths(nodes), 8 * np.spacing(right - left)
+        if not ((gaps > 0) & (abs(gaps - widths) <= 1e-6 * gaps + rounding)).all():
+            raise ValueError("its nodes do not increase by its element widths")
+        if ratio and not np.allclose(widths[1:] / widths[:-1], ratio, rtol=1e-9, atol=0):
+            raise ValueError("its element widths do not grow by its ratio")
+    return Mesh._build(nodes, widths, ratio or None)
+
+
+def _take(
+    arrays: Mapping[str, Array], name: str, kinds: str, shape: tuple[int | None, ...]
+) -> Array:
+    """An array of one of NumPy's ``kinds``; ``None`` in ``shape`` stands for any length."""
+    if name not in arrays:
+        raise ValueError(f"the array {name} is missing")
+    array = arrays[name]
+    if array.ndim != len(shape) or any(
+        wanted not in (None, length) for wanted, length in zip(shape, array.shape, strict=True)
+    ):
+        raise ValueError(f"the array {name} has the shape {array.shape}, which fits no other")
+    double = {"f": 8, "c": 16}.get(array.dtype.kind, array.dtype.itemsize)
+    if array.dtype.kind not in kinds or array.dtype.itemsize != double:
+        raise ValueError(f"the array {name} has the wrong type, {array.dtype}")
+    return array

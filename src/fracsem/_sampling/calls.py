@@ -1,0 +1,64 @@
+"""Calling a user's function, and checking what comes back."""
+
+from typing import Any
+
+import numpy as np
+
+from .._model.operators import Function
+from .._types import Array
+
+
+def evaluate(function: Function, x: Array, name: str, *, finite: bool = True) -> Array:
+    """``function`` at the points ``x``, whether it takes arrays or one number at a time.
+
+    With ``finite=False`` infinities and NaN are returned, for the search for a singular point.
+    """
+    flat = x.ravel()
+    with np.errstate(all="ignore"):
+        values = _at_once(function, flat)
+        if values is None:
+            values = _one_by_one(function, flat, name, finite)
+    if values.shape != flat.shape:
+        raise ValueError(
+            f"{name} must return one value per point: expected shape {flat.shape}, "
+            f"got {values.shape}"
+        )
+    values = _numbers(values, name)
+    if finite and not np.isfinite(values).all():
+        where = int(np.argmin(np.isfinite(values)))
+        raise ValueError(
+            f"{name} returned {values[where]} at {float(flat[where])!r}; it must be finite inside "
+            "the domain, except at points listed in breakpoints"
+        )
+    return values.reshape(x.shape)
+
+
+def _at_once(function: Function, x: Array) -> Array | None:
+    if x.size < 2:
+        return None
+    try:
+        values = np.ma.filled(function(x.copy()), np.nan)
+    except Exception:  # a function of one number; a real fault shows again point by point
+        return None
+    return np.asarray(values) if np.ndim(values) else None
+
+
+def _one_by_one(function: Function, x: Array, name: str, finite: bool) -> Array:
+    values: list[Any] = []
+    for point in x.tolist():
+        try:
+            values.append(function(point))
+        except (ArithmeticError, ValueError) as error:
+            if finite:
+                raise ValueError(f"{name} failed at {point!r}: {error}") from error
+            values.append(np.inf)
+    return np.asarray(values)
+
+
+def _numbers(values: Array, name: str) -> Array:
+    if values.dtype.kind in "biuf":
+        return values.astype(float, copy=False)
+    if values.dtype.kind == "c" or all(hasattr(v, "real") for v in values.tolist()):
+        values = values.astype(complex)
+        return values if values.imag.any() else values.real
+    raise TypeError(f"{name} must return numbers, got {values.tolist()[0]!r:.60}")

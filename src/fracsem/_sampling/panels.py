@@ -1,0 +1,133 @@
+"""Adaptive piecewise interpolation of a function between points where it may be rough."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from .._reference.polynomials import frozen, gauss, interpolation, jacobi, parity
+from .._types import Array
+from .rough_points import Sampler
+
+POINTS = 32
+MAX_PANELS = 20_000
+_START = 64  # panels; no two points are then further apart than a thousandth of the domain
+_SUSPECT = 3e-4  # of the domain: a panel this thin that still fails holds a rough point
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """``tol`` for a solution that averages its data over the length ``reach``."""
+
+    tol: float
+    reach: float
+
+
+class Panels:
+    """Legendre series between ``edges``, split until each is resolved or cannot be."""
+
+    def __init__(self, sample: Sampler, points: Array, hinted: Array, accuracy: Accuracy) -> None:
+        """``points`` holds the ends and all rough points; none of them is ever sampled."""
+        self._sample, self.points, self._accuracy = sample, points, accuracy
+        self.length = length = float(points[-1] - points[0])
+        even = points[0] + length * np.arange(1, _START) / _START
+        # Close to a point that the user named, even narrower features are looked for.
+        steps = length / _START * 0.125 ** np.arange(1, 9)
+        near = np.add.outer(hinted, np.append(steps, -steps)).ravel()
+        cuts = np.concatenate([even, near, points[0] + steps[:3], points[-1] - steps[:3]])
+        cuts = cuts[(cuts > points[0]) & (cuts < points[-1])]
+        clear = self._clearance(cuts) > 16 * self.thinnest(cuts)
+        self.edges = np.union1d(points, cuts[clear])
+        self.coefficients, self.tails, self._noise = self._fit(self.edges[:-1], self.edges[1:])
+        self._stalled = np.zeros(self.tails.size, dtype=bool)
+
+    @property
+    def mean(self) -> float:
+        """About the mean absolute value of the function."""
+        return float(np.diff(self.edges) @ abs(self.coefficients[:, :4]).max(axis=1) / self.length)
+
+    def thinnest(self, x: Array) -> Array:
+        """Below this width too few floats are left to interpolate at."""
+        return np.asarray(np.maximum(2**12 * np.spacing(abs(x)), 1e-20 * self.length))
+
+    def refine(self, *, stop_at_suspects: bool) -> tuple[Array, Array]:
+        """Split until done; returns intervals that seem to hold a rough point not yet known."""
+        while True:
+            low, high = self.edges[:-1], self.edges[1:]
+            width, at_point = high - low, np.isin(self.edges, self.points)
+            failing = self._failing(at_point) & (width > 2 * self.thinnest(np.maximum(-low, high)))
+            first, last = np.flatnonzero(np.diff(failing, prepend=0, append=0)).reshape(-1, 2).T
+            start, stop = 2 * low[first] - high[first], 2 * high[last - 1] - low[last - 1]
+            suspect = stop_at_suspects & (high[last - 1] - low[first] < _SUSPECT * self.length)
+            suspect &= np.searchsorted(self.points, start) == np.searchsorted(
+                self.points, stop, side="right"
+            )
+            failing[failing] = np.repeat(~suspect, last - first)
+            if not failing.any() or width.size + 3 * failing.sum() > MAX_PANELS:
+                return start[suspect], stop[suspect]
+            self._split(failing, at_point)
+
+    def _failing(self, at_point: Array) -> Array:
+        """Unresolved panels. A jump too close to an edge to be sampled shows as a mismatch."""
+        mismatch = abs(self.coefficients[:-1].sum(axis=1) - self.coefficients[1:] @ parity(POINTS))
+        explained = 50 * np.maximum(self.tails, self._noise)
+        hidden = np.where(at_point[1:-1], 0, mismatch - explained[:-1] - explained[1:]) / 100
+        self.errors = np.maximum.reduce([self.tails, np.append(hidden, 0), np.append(0, hidden)])
+        weights = np.minimum(1, np.diff(self.edges) / self._accuracy.reach)
+        allowed = self.mean * np.where(self._stalled, self._accuracy.tol / 100, 1e-16)
+        return np.asarray((self.errors > self._noise) & (self.errors * weights > allowed))
+
+    def _split(self, failing: Array, at_point: Array) -> None:
+        """In four, or in geometric steps toward a known point."""
+        low, high = self.edges[:-1], self.edges[1:]
+        leftward, rightward = at_point[:-1] & ~at_point[1:], at_point[1:] & ~at_point[:-1]
+        even = failing & ~leftward & ~rightward
+        cuts = [(low[even] + np.outer([0.25, 0.5, 0.75], (high - low)[even])).ravel()]
+        for chosen, near, far in (failing & leftward, low, high), (failing & rightward, high, low):
+            steps = np.outer(2.5 ** -np.arange(1.0, 9), (far - near)[chosen])
+            cuts.append((near[chosen] + steps)[abs(steps) > 0.7 * self.thinnest(near[chosen])])
+        edges = np.union1d(self.edges, np.concatenate(cuts))
+        parent = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+        new = failing[parent]
+        fresh = self._fit(edges[:-1][new], edges[1:][new])
+        # Noise is no smaller on any child; a rough point leaves most children smooth.
+        improved = np.bincount(parent[new], fresh[1] < self.tails[parent[new]] / 8, failing.size)
+        self._stalled = np.where(failing, improved == 0, self._stalled)[parent]
+        self.edges, self.coefficients = edges, self.coefficients[parent]
+        self.coefficients = self.coefficients.astype(np.result_type(self.coefficients, fresh[0]))
+        self.tails, self._noise = self.tails[parent], self._noise[parent]
+        self.coefficients[new], self.tails[new], self._noise[new] = fresh
+
+    def _fit(self, low: Array, high: Array) -> tuple[Array, Array, Array]:
+        """Coefficients, the size of their tail, and the tail that rounding alone would give."""
+        z, width = gauss(POINTS)[0], (high - low)[:, None]
+        x = low[:, None] + width * (1 + z) / 2
+        x = np.clip(x, np.nextafter(low, high)[:, None], np.nextafter(high, low)[:, None])
+        values = self._sample(x)
+        middle = values[:, POINTS // 2, None]
+        # The function saw rounded points: interpolate at where they really are.
+        actual = 2 * (x - low[:, None]) / width - 1
+        coefficients = (values - middle) @ interpolation(POINTS)
+        coefficients -= ((actual - z) * (coefficients @ _slopes())) @ interpolation(POINTS)
+        floats = width[:, 0] / np.spacing(np.maximum(-low, high))
+        if (coarse := (floats < 1e10) & (floats > 2000)).any():
+            basis = jacobi(POINTS - 1, 0.0, actual[coarse]).transpose(1, 2, 0)
+            coefficients[coarse] = np.linalg.solve(basis, (values - middle)[coarse, :, None])[
+                ..., 0
+            ]
+        coefficients[floats <= 2000] = 0
+        coefficients[:, :1] += middle
+        variation = abs(np.diff(values, axis=1)).sum(axis=1)
+        noise = 4e-15 * abs(values).max(axis=1) + 4 * variation / floats
+        return coefficients, abs(coefficients[:, -4:]).max(axis=1), noise
+
+    def _clearance(self, x: Array) -> Array:
+        after = np.searchsorted(self.points, x)
+        return np.asarray(np.minimum(self.points[after] - x, x - self.points[after - 1]))
+
+
+@cache
+def _slopes() -> Array:
+    """The derivatives of the Legendre polynomials at the Gauss points."""
+    derivatives = np.polynomial.legendre.legder(np.eye(POINTS), axis=1)
+    return frozen(derivatives @ jacobi(POINTS - 2, 0.0, gauss(POINTS)[0]))

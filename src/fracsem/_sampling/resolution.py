@@ -1,0 +1,31 @@
+"""Numbers, functions and samples resolved into piecewise polynomials, with their rough points.
+
+A function is called only here. Loads are then exact on every mesh, and refinement knows where
+to grade before it solves anything.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._model import checks, positions
+from .._model.piecewise import Piecewise
+from .._types import Array
+from .from_function import from_function
+from .from_samples import from_samples
+from .panels import Accuracy
+from .resolved import Resolved
+from .samples import Samples
+
+
+def resolve(
+    given: Any, name: str, domain: tuple[float, float], breakpoints: Array, accuracy: Accuracy
+) -> Resolved:
+    if isinstance(given, Samples):
+        return from_samples(given, name, domain)
+    if callable(given):
+        return from_function(given, name, domain, breakpoints, accuracy)
+    if not checks.is_number(given):
+        raise TypeError(f"{name} must be a number, a function or Samples(x, y), got {given!r:.80}")
+    value = checks.number(name, given)
+    return Resolved(Piecewise(positions.at(domain), np.array([[value]])), abs(value))

@@ -1,0 +1,66 @@
+"""A load, a coefficient or a first state as a piecewise polynomial with its rough points."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.piecewise import Piecewise
+from .._reference.polynomials import parity
+from .._types import Array
+
+
+class Roughness(NamedTuple):
+    """Beside ``point`` the data hold a term ``size * distance^exponent``.
+
+    ``side`` is +1 or -1 where that term lies on one side, and 0 for a jump or a kink.
+    """
+
+    point: float
+    side: int
+    exponent: float
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class Resolved:
+    function: Piecewise
+    mean: float
+    """About the mean absolute value."""
+    rough: tuple[Roughness, ...] = ()
+    knots: Array = field(default_factory=lambda: np.empty(0))
+    """Where interpolated samples change their polynomial."""
+    doubt: Piecewise | None = None
+    """A function of the size and kind of the error in ``function``."""
+
+    @property
+    def peak(self) -> float:
+        """The largest mean over one piece."""
+        return float(abs(self.function.coefficients[:, 0]).max())
+
+    def bends(self, length: float) -> Array:
+        """How far the pieces on either side of each knot are apart, ``length`` beyond it."""
+        function, total = self.function, np.zeros(self.knots.size)
+        for order in range(1, function.degree + 1):
+            function = function.derivative()
+            series = function.coefficients
+            jumps = series[1:] @ parity(series.shape[1]) - series[:-1].sum(axis=1)
+            total += abs(jumps) * length**order
+        return total
+
+    @property
+    def misfit(self) -> float:
+        """About the largest error of ``function`` over its peak, away from rough points."""
+        if self.doubt is None or not self.mean:
+            return 0.0
+        wide = self.doubt.widths > 1e-9 * self.doubt.widths.sum()
+        return 16 * float(abs(self.doubt.coefficients[wide]).max()) / self.peak
+
+    @property
+    def uncertainty(self) -> float:
+        """The mean size of ``doubt``, relative to that of the data."""
+        if self.doubt is None or not self.mean:
+            return 0.0
+        return float(
+            np.average(abs(self.doubt.coefficients[:, 0]), weights=self.doubt.widths) / self.mean
+        )

@@ -1,0 +1,1 @@
+"""``op u = value * u``: eigenvalues and modes."""

@@ -1,0 +1,1 @@
+"""``op u = f``, to a tolerance or on a fixed scheme."""

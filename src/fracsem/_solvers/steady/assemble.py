@@ -1,0 +1,64 @@
+"""The system of a scheme as a SciPy linear operator."""
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from ..._discrete.system import System
+from ..._linalg.limits import require_memory
+from ..._model.operators import Operator
+from ..._model.scheme import Scheme
+from ..._types import Array
+from .solve import form_on
+
+
+class SystemMatrix(LinearOperator):  # type: ignore[misc]
+    """Rows and columns run element by element: its bubbles, then its right node.
+
+    The slope unknown of a Caputo derivative is eliminated with the row of its end.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self.solver = system.solver
+        columns = system.slope_columns
+        self._elimination = columns[1:-1] @ np.linalg.inv(columns[system.slope_rows])
+        super().__init__(system.dtype, (system.scheme.dofs,) * 2)
+
+    def _matmat(self, values: Array) -> Array:
+        system = self._system
+        state = system.layout.spread @ np.pad(np.asarray(values) * 1.0, ((1, 1), (0, 0)))
+        rows = system.apply(np.pad(state, ((0, len(system.slope_rows)), (0, 0))))
+        return np.asarray(rows[1:-1] - self._elimination @ rows[system.slope_rows])
+
+    def _rmatmat(self, values: Array) -> Array:
+        inner = np.conj(np.asarray(values)) * self.dtype.type(1)
+        rows = np.pad(inner, ((1, 1), (0, 0)))
+        rows[self._system.slope_rows] = -self._elimination.T @ inner
+        return np.conj(self._system.apply_transposed(rows)[1:-1])
+
+    def _rmatvec(self, values: Array) -> Array:
+        return self._rmatmat(values.reshape(-1, 1))
+
+    def toarray(self) -> Array:
+        """The dense matrix."""
+        size = self.shape[0]
+        require_memory(
+            size**2 * self.dtype.itemsize,
+            f"a dense matrix of {size:,} unknowns",
+            "use the operator's products, or Factorization, which need no dense matrix",
+        )
+        matrix = np.empty(self.shape, self.dtype)
+        for start in range(0, size, 256):
+            matrix[:, start : start + 256] = self._matmat(
+                np.eye(size, min(256, size - start), -start)
+            )
+        return matrix
+
+
+def assemble(op: Operator, scheme: Scheme, *, solver: str = "auto") -> SystemMatrix:
+    """The system on the interior unknowns, in the paper's ordering and scaling.
+
+    The result is a SciPy ``LinearOperator`` that also has ``toarray()``. On a large mesh no
+    dense matrix is formed, and products with it and its adjoint take linear time.
+    """
+    return SystemMatrix(System(form_on(op, scheme), scheme, solver))

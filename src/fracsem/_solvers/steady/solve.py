@@ -1,0 +1,110 @@
+"""``solve``, and the factorisation of a fixed scheme behind it."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..._discrete.form import Form
+from ..._discrete.system import SOLVERS, System
+from ..._errors import AccuracyWarning
+from ..._model import checks
+from ..._model.operators import Operator
+from ..._model.scheme import Scheme
+from ..._refinement.loop import checked_tolerance
+from ..._results.solution import Solution
+from .attempt import factored, probing_load, solve_to, solved
+from .fixed_scheme_error import Reference, snapshot
+from .problem import Problem
+
+_DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
+_LOST = 1e-8  # a relative error from rounding or data that is worth a warning
+
+
+def solve(
+    op: Operator,
+    f: Any,
+    *,
+    domain: tuple[float, float] = (0, 1),
+    bc: tuple[complex, complex] = (0, 0),
+    breakpoints: Iterable[float] = (),
+    tol: float = 1e-8,
+    scheme: Scheme | None = None,
+    solver: str = "auto",
+) -> Solution:
+    """Solve ``op u = f`` on ``domain`` with the end values ``bc``.
+
+    ``f`` is a number, a function or ``Samples``; ``breakpoints`` are places where the data are
+    rough. The result has ``max|u_h - u| <= tol max|u|`` at least 1e-8 domain lengths from the
+    ends and singular points, or ``ToleranceError`` is raised. With ``scheme``, exactly that
+    discretisation is used, on its mesh's domain, and ``tol`` is not. ``solver`` forces the
+    ``"dense"`` or the linear-time ``"structured"`` linear algebra.
+    """
+    domain, tol = checks.interval(domain), checked_tolerance(tol)
+    checks.choice("solver", solver, SOLVERS)
+    if scheme is None:
+        return solve_to(Problem.of(Form.of(op, domain), f, bc, breakpoints, tol), tol, solver)
+    form = form_on(op, scheme)
+    if domain not in ((0, 1), form.domain):
+        raise ValueError(
+            f"domain = {domain} differs from that of the scheme's mesh, {form.domain}; "
+            "build the mesh on that domain, or leave domain out"
+        )
+    problem = Problem.of(form, f, bc, breakpoints, _DATA_TOL)  # bad data fail before long work
+    return Factorization(op, scheme, solver=solver)._solve(problem)
+
+
+class Factorization:
+    """An operator assembled and factored on one scheme, to be applied to many loads."""
+
+    def __init__(self, op: Operator, scheme: Scheme, *, solver: str = "auto") -> None:
+        self._op, form = op, form_on(op, scheme)
+        self._snapshot = snapshot(form, _DATA_TOL)
+        self._system = System(form, scheme, solver)
+        self._solver = factored(self._system)
+
+    @property
+    def solver(self) -> str:
+        """The linear algebra in use: ``"dense"``, ``"banded"`` or ``"structured"``."""
+        return self._system.solver
+
+    def solve(
+        self, f: Any, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
+    ) -> Solution:
+        """As ``fracsem.solve`` with this operator and scheme."""
+        return self._solve(Problem.of(self._system.form, f, bc, breakpoints, _DATA_TOL))
+
+    def _solve(self, problem: Problem) -> Solution:
+        system, load = self._system, problem.load
+        if not load.mean and not problem.ends.any():  # zero would solve a singular system too
+            solved(self._solver, system.load(probing_load(problem).function), problem.ends)
+        state, rounding = solved(self._solver, system.load(load.function), problem.ends)
+        digits = f"rounding leaves about {-np.log10(rounding[0] + 1e-16):.0f} digits"
+        if system.scheme.test == "global" and rounding[0] > _LOST / 100:
+            _warn(
+                f"global test functions are ill-conditioned: {digits}, and the error of the "
+                'mesh is amplified as much, which test="local" avoids'
+            )
+        elif rounding[0] > _LOST:
+            _warn(f"the system is ill-conditioned: {digits}")
+        if load.uncertainty > _LOST:
+            _warn(f"f is noisy or unresolved: about {load.uncertainty:.0e} of its size is in doubt")
+        function = system.function(state[:, 0])
+        estimate = Reference(problem, self._snapshot)
+        return Solution(system.scheme, function.coefficients, estimate, system.solver)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Factorization of {self._op}, {self._system.scheme.dofs:,} unknowns, {self.solver}>"
+        )
+
+
+def form_on(op: Operator, scheme: Scheme) -> Form:
+    if not isinstance(scheme, Scheme):
+        raise TypeError(f"scheme must be a Scheme(mesh, degree), got {scheme!r:.80}")
+    return Form.of(op, scheme.mesh.domain)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(f"{message}; see the solution's error_estimate", AccuracyWarning, stacklevel=4)

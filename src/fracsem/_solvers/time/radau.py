@@ -1,0 +1,104 @@
+"""Radau IIA collocation for ``M u' = A u + F(t)``: L-stable, of order ``2 stages - 1``."""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..._discrete.inverse import Inverse
+from ..._discrete.system import System
+from ..._reference.polynomials import frozen, gauss
+from ..._types import Array
+
+
+class Tableau(NamedTuple):
+    times: Array  # (stages,) in (0, 1], the last one 1
+    weights: Array
+    derivative: Array  # from the stages' changes since the step's start to their derivatives
+    poles: Array  # its eigenvalues, by imaginary part, so the real one is in the middle
+    vectors: Array
+    inverse_vectors: Array
+    highest: Array  # from those changes to the highest Legendre coefficient over the step
+    interpolation: Array  # from the stages to the Legendre coefficients through them alone
+
+
+@cache
+def tableau(stages: int) -> Tableau:
+    z = np.append(gauss(stages - 1, 1.0)[0], 1.0)
+    through_start = np.linalg.inv(legendre.legvander(np.append(-1.0, z), stages))[:, 1:]
+    derivative = 2 * legendre.legvander(z, stages - 1) @ legendre.legder(through_start)
+    poles, vectors = np.linalg.eig(derivative)
+    order = np.argsort(poles.imag)
+    interpolation = np.linalg.inv(legendre.legvander(z, stages - 1))
+    arrays = (
+        (1 + z) / 2, interpolation[0], derivative, poles[order], vectors[:, order],
+        np.linalg.inv(vectors[:, order]), through_start[-1], interpolation,
+    )  # fmt: skip
+    return Tableau(*map(frozen, arrays))
+
+
+class Step(NamedTuple):
+    stages: Array  # states, (slots, stages)
+    interior: Array  # the last state less the line between its end values, (slots, 1)
+    moments: Array  # M times the stages, (rows, stages)
+
+
+Forcing = Callable[[Array], tuple[Array, Array]]
+"""From the stage times to the source's rows ``(rows, stages)`` and end values ``(2, stages)``."""
+
+
+class Stepper:
+    """Carries one discretisation through time.
+
+    Only the moments ``M u`` pass from step to step, so the initial state enters by its exact
+    moments and need be neither smooth nor equal to the end values.
+    """
+
+    def __init__(self, system: System, stages: int, moments: Array, forcing: Forcing) -> None:
+        self.system, self.tableau, self._forcing = system, tableau(stages), forcing
+        self._moments, self._interior = moments, system.line(np.zeros((2, 1)))
+        self._shifted = lru_cache(maxsize=2 * stages + 4)(lambda shift: Inverse(system, shift))
+
+    def try_step(self, times: Array, size: float) -> Step:
+        """The stages at ``times``, which lie in a step of length ``size``."""
+        system, method = self.system, self.tableau
+        rows, ends = self._forcing(times)
+        guess = self._interior + system.line(ends)
+        if ends.any():
+            rows = rows + system.base_terms(ends)
+        rates = (system.mass.apply(guess) - self._moments) @ method.derivative.T / size
+        defects = rates - system.apply(guess) - rows
+        modal, middle = defects @ method.inverse_vectors.T, len(times) // 2
+        real = not np.iscomplexobj(defects)
+        changes = np.zeros(guess.shape, complex)
+        for i in range(middle if real else 0, len(times)):
+            column = modal[:, i : i + 1]
+            pole = method.poles[i] if i != middle else method.poles[i].real
+            change = self._shifted(pole / size)(column.real if real and i == middle else column)
+            changes[:, i : i + 1] = 2 * change if real and i != middle else change
+        changes = changes @ method.vectors.T
+        changes = changes.real if real else changes
+        stages = guess + changes
+        return Step(stages, self._interior + changes[:, -1:], system.mass.apply(stages))
+
+    def accept(self, step: Step) -> None:
+        self._interior, self._moments = step.interior.copy(), step.moments[:, -1:]
+        # Rounding parts increments from nodal values, and no step would damp the gap.
+        starts = self.system.layout.starts
+        self._interior[starts[1:] - 1] = np.diff(self._interior[starts[:-1]], axis=0, append=0)
+
+    def error(self, step: Step, size: float, horizon: float = 0.0) -> Array:
+        """The state of the step's highest mode in time, less what decays within ``horizon``."""
+        rows = (step.moments - self._moments) @ self.tableau.highest[:, None]
+        pole = self.tableau.poles[len(self.tableau.poles) // 2].real
+        for span in [size, *[horizon] * (3 if horizon else 0)]:
+            state = -pole / span * self._shifted(pole / span)(rows)
+            rows = self.system.mass.apply(state)
+        return np.asarray(state[:, 0])
+
+    def within(self, step: Step, share: float) -> Array:
+        """The state after this share of the step."""
+        modes = legendre.legvander(2 * share - 1, len(self.tableau.times) - 1)[0]
+        return np.asarray(step.stages @ (modes @ self.tableau.interpolation))

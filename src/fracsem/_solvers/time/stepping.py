@@ -1,0 +1,154 @@
+"""One pass through time of two discretisations, the second richer in both space and time."""
+
+import math
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._discrete.system import System
+from ..._errors import FracsemError
+from ..._linalg.limits import require_memory
+from ..._model import positions
+from ..._progress import logger, report
+from ..._refinement.error_norm import Comparison, Measure, relative
+from ..._refinement.loop import guarded
+from ..._refinement.plan import Plan
+from ..._refinement.shared_errors import from_coefficients
+from ..._types import Array
+from .problem import Transient
+from .radau import Step, Stepper
+
+MAX_STEPS = 20_000  # besides a few for each switch in the data
+ROUNDING = 1e-13
+_STAGES = (5, 7)
+_GROWTH = 4  # step sizes are an interval over a power of this, so that factors are reused
+_DEEPEST = 24
+
+
+class Output(NamedTuple):
+    coefficients: Array
+    difference: float
+    """Between the two discretisations, relative to the size that ``tol`` refers to."""
+    shrinkage: float
+    """That size over the largest one so far."""
+
+
+class March:
+    """From 0 to the last time. The coarse discretisation chooses the steps of both."""
+
+    def __init__(self, problem: Transient, plan: Plan, step_tol: float) -> None:
+        self._problem, self._plan, self._step_tol = problem, plan, step_tol
+        self._pending = problem.times[problem.times > 0].tolist()[::-1]
+        shape = plan.degrees.size, int(plan.richer.max()) + 1
+        require_memory(
+            32 * len(self._pending) * shape[0] * shape[1],
+            f"keeping {len(self._pending):,} profiles",
+            "ask for fewer times",
+        )
+        self._steppers = []
+        for scheme, stages in zip(plan.schemes, _STAGES, strict=True):
+            system = System(problem.form, scheme)
+            forcing = partial(problem.forcing, system, problem.steady_load(system))
+            moments = system.load(problem.initial.function)
+            self._steppers.append(Stepper(system, stages, moments, forcing))
+        self.scheme, self.solver = scheme, system.solver
+        self._measure, self._unseen = Comparison(plan), from_coefficients(plan)
+        self._coarse_measure = Measure(plan.nodes, 1, plan.singularities)
+        self._least = self._peak = problem.least_size
+        self.profile = np.zeros(shape)
+        self.outputs: list[Output] = []
+        self.faded = False
+        """Whether the solution has sunk below its own errors, beyond the help of refinement."""
+
+    def run(self, size: float) -> float:
+        """March with a first step of about ``size``; returns the one that was accepted."""
+        edges, sizes = self._problem.intervals().tolist(), []
+        self._steps_left = budget = MAX_STEPS + 10 * len(edges)
+        with np.errstate(all="ignore"):
+            for start, stop in pairwise(edges):
+                sizes.append(self._cross(start, stop, size))
+                size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
+        logger.info("%d time steps", budget - self._steps_left)
+        return sizes[0]
+
+    def _cross(self, start: float, stop: float, size: float) -> float:
+        """Step over an interval in which the data are smooth; returns the first step's size."""
+        coarse, fine = self._steppers
+        level = max(0, round(math.log((stop - start) / size, _GROWTH)))
+        done, first = 0, 0.0  # steps of this level that lie behind
+        while done < _GROWTH**level and self._steps_left > 0:
+            self._steps_left -= 1
+            size = (stop - start) / _GROWTH**level
+            now = start + done * size
+            end = stop if done + 1 == _GROWTH**level else start + (done + 1) * size
+            latest = stop - 2 * np.spacing(stop)  # the data may switch at stop
+            times = [np.minimum(now + size * s.tableau.times, latest) for s in self._steppers]
+            size = float(f"{size:.14g}")  # equal intervals then share their factors
+            step = coarse.try_step(times[0], size)
+            excess = self._excess(step, start, now, end, size, times[0])
+            if excess > 1 and level < _DEEPEST and size > 1e3 * np.spacing(now):
+                deeper = min(math.ceil(math.log(min(excess, 1e9), _GROWTH) / 4), _DEEPEST - level)
+                level, done = level + deeper, done * _GROWTH**deeper
+                continue
+            self._record((step, fine.try_step(times[1], size)), start, now, end)
+            done, first = done + 1, first or size
+            worthwhile = _GROWTH**level - done > 3 * _GROWTH  # new factors cost several steps
+            if excess < _GROWTH**-4 and done % _GROWTH == 0 and worthwhile:
+                level, done = level - 1, done // _GROWTH
+            report("time", end, self._problem.duration)
+        return first or size
+
+    def _excess(
+        self, step: Step, start: float, now: float, end: float, size: float, times: Array
+    ) -> float:
+        """The step's error over what it may have."""
+        coarse, goal = self._steppers[0], self._pending[-1]
+        largest = max(self._largest(step.stages[:, -1]), self._least)
+        if not largest < 1e300:
+            raise FracsemError(
+                f"the solution grows past the range of floats before t = {end:g}; ask for "
+                "earlier times, or subtract a constant c from op to get u exp(-c t)"
+            )
+        # A pass that space has already lost serves only to show where to refine.
+        tol = max(self._step_tol, min(1e-3 * self._plan.tails(self.profile).max(), 1e-3))
+        # The estimate is that of the polynomial within the step; its end is far more accurate.
+        allowed = tol if goal <= end else max(tol, 0.03 * tol**0.6)
+        error = relative(self._largest(coarse.error(step, size)), largest)
+        if error > allowed and end - start <= (goal - start) / 8:
+            # Rough data start waves that no step resolves, and that are gone when it matters.
+            horizon = float(_GROWTH ** math.floor(math.log(goal - start, _GROWTH)))
+            error = relative(self._largest(coarse.error(step, size, horizon)), largest)
+            allowed = tol
+        span = positions.at([now, end])
+        missed = self._problem.missed(span, times, coarse.tableau.weights)
+        return max(error / allowed, missed / max(tol, 1e-12))
+
+    def _largest(self, state: Array) -> float:
+        return self._coarse_measure.bound(self._steppers[0].system.function(state))
+
+    def _record(self, steps: tuple[Step, Step], start: float, now: float, end: float) -> None:
+        function = self._steppers[1].system.function(steps[1].stages[:, -1])
+        size = max(self._measure.bound(function), self._least)
+        self._peak = max(self._peak, size)
+        # The path matters as well as the goal, but less so while the solution is still rough.
+        maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** 4
+        self.profile = np.maximum(self.profile, maturity * self._measure.profile(function, size))
+        if self._pending[-1] <= end:
+            unseen = self._unseen + self._problem.source_ripples(self._plan, end) / size
+        while self._pending and self._pending[-1] <= end:
+            self._output(steps, (self._pending.pop() - now) / (end - now), unseen)
+        for stepper, step in zip(self._steppers, steps, strict=True):
+            stepper.accept(step)
+
+    def _output(self, steps: tuple[Step, Step], share: float, unseen: Array) -> None:
+        pairs = zip(self._steppers, steps, strict=True)
+        coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
+        difference, size = self._measure.difference(coarse, fine, self._problem.least_size)
+        if difference > 0.1 and size < (lost := ROUNDING / self._problem.tol * self._peak):
+            self.faded, self._least, difference = True, max(self._least, lost), np.inf
+        profile = self._measure.profile(fine, size)
+        difference, profile = guarded(difference, self._plan, profile, unseen)
+        self.profile = np.maximum(self.profile, profile)
+        self.outputs.append(Output(fine.coefficients, difference, min(size / self._peak, 1)))

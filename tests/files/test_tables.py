@@ -1,0 +1,175 @@
+import io
+
+import numpy as np
+import pytest
+
+from fracsem._files.tables.decoding import MAX_BYTES
+from fracsem._sampling.samples import Samples
+
+EXPECTED = Samples([0, 0.5, 2], [1.5, -0.002, 1250])
+ROWS = "0,1.5\n0.5,-0.002\n2,1250\n"
+SPACED = ROWS.replace(",", " ")
+CONTINENTAL = ROWS.replace(",", ";").replace(".", ",")
+WIDE = "site,Depth (m),µg/l,pH\nA,0,1.5,\nB,0.5,-0.002,n/a\nC,2,1250,7\n"
+DAYS = "0.0e0;3.0e0;4.9e1\n-1;0.1;0.4\n0;0.2;0.5\n1;0.3;0.6\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "data.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Samples.read(path, **options)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROWS,
+        SPACED,
+        CONTINENTAL,
+        CONTINENTAL.replace(";", "\t"),
+        CONTINENTAL.replace(";", "  "),
+        ROWS.replace(",", " , "),
+        ROWS.replace(",", "\t"),
+        ROWS.replace("\n", "\r"),
+        ROWS.replace("\n", ",,\r\n,,,\r\n\r\n") + "\x1a",
+        "sep=;\nx;y\n" + CONTINENTAL,
+        "Run 3 of 2024\nTemperature,20,C\n\nx,y\nm,kg\n" + ROWS + "\nSource: well 7\n",
+        "Tracer test;\n;\nx;y\n" + CONTINENTAL,
+        "# 1,2\n% 3,4\n! 5,6\n0,1.5 # first\n// 0.2,9\n0.5,-0.002\n2,1250",
+        "x,49\n" + ROWS,
+        "3\n" + SPACED,
+        " 0.0D+00\t 1.5d0\n 5.0D-01  -2.0D-3\n 2.\t\t+1.25E3\n",
+        "2,1250\n.5,−0.002\n0,1.5\n",
+        '"x","y, total"\n"0","1,5"\n"0,5","-0,002"\n"2","1.250,0"\n',
+        "0;1,5\n0,5;-0,002\n2;1\xa0250\n",
+        "x,y,remark\n0,1.5,fine\n0.5,-0.002,\n2,1250,too high\n",
+        "| x | y |\n|---|---|\n| 0 | 1.5 |\n| 0.5 | -0.002 |\n| 2 | 1250 |\n",
+    ],
+)
+def test_layouts_read_alike(read, text):
+    assert read(text) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings_read_alike(read, encoding):
+    assert read(ROWS.encode(encoding)) == EXPECTED
+    assert read(WIDE.encode(encoding), columns=(2, "µg/l")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (WIDE, {"columns": (2, 3)}),
+        (WIDE, {"columns": "2,3"}),
+        (WIDE, {"columns": "depth (M), @3"}),
+        ("x,y\n" + ROWS, {"columns": "y", "header": True}),
+        ("0,1\n" + ROWS, {"header": True}),
+        ("# x y\n" + SPACED, {"columns": ("x", "y")}),
+        ("x (m) y [kg]\n" + SPACED, {"columns": "y [kg]"}),
+        ("A title, with, commas\n" + ROWS, {"header": False}),
+        (ROWS.replace(",", ":"), {"delimiter": ":"}),
+        (ROWS.replace(",", "\t"), {"delimiter": "tab"}),
+        (CONTINENTAL.replace("1250", "1.250"), {"decimal": ","}),
+        (("x,масса\n" + ROWS).encode("cp1251"), {"columns": "масса", "encoding": "cp1251"}),
+    ],
+)
+def test_options_settle_the_reading(read, text, options):
+    assert read(text, **options) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"columns": "49"},
+        {"columns": "1,49"},
+        {"columns": (1, "49")},
+        {"columns": 3, "header": True},
+        {"columns": "@3", "header": True},
+    ],
+)
+def test_a_header_of_numbers(read, options):
+    assert read(DAYS, **options) == Samples([-1, 0, 1], [0.4, 0.5, 0.6])
+
+
+@pytest.mark.parametrize("factor", [1, 1 - 2j])
+def test_numpy_output_is_read_to_the_last_bit(read, factor):
+    x = np.linspace(-1, 1, 500)
+    text = io.StringIO()
+    np.savetxt(text, np.column_stack([x, factor * np.exp(x)]), header="x y")
+    samples = read(text.getvalue(), interpolation="cubic")
+    assert samples == Samples(x, factor * np.exp(x), "cubic")
+
+
+def test_three_decimals_after_a_point_are_not_taken_for_thousands(read):
+    assert read("1.000,2.500\n2.000,3.125\n") == Samples([1, 2], [2.5, 3.125])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("", {}, "holds no data"),
+        ("x\n1\n2\n", {}, "no rows with two numbers.*line 3.*--delimiter"),
+        ("x,y\n0,1\n", {}, "line 2 is the only row"),
+        ("x,a,b\n0,1,2\n1,2,3\n", {}, "3 columns, headed 'x', 'a', 'b' on line 1.*--columns 1,2"),
+        ("u,x\n" + ROWS, {}, "'x' is the second.*--columns 2,1"),
+        (WIDE, {"columns": "2,salt"}, "no column 'salt'.*'pH' on line 1"),
+        (WIDE, {"columns": (2, 4)}, "line 2, column 4: the cell is empty"),
+        (ROWS, {"columns": "0,1"}, "no column '0'.*counted from 1"),
+        (ROWS, {"columns": (2, 2)}, "both column 2"),
+        ("x,y,y\n0,1,2\n1,2,3\n", {"columns": "y"}, "@2 or @3"),
+        (DAYS, {"columns": (1, 2)}, "line 1 .* header of numbers.*--header.*--no-header"),
+        (DAYS, {"columns": "3", "header": True}, "@2 or @3"),
+        (DAYS, {"columns": 49, "header": True}, "write the name as '49'"),
+        ("0;49;126\n5;1;2\n15;2;1\n", {"columns": 2}, "line 1 .* header of numbers"),
+        ("the depth and the mass\n" + SPACED, {"header": True}, "header may be line 1 .* line 2"),
+        ("1;1,250\n2;3,500\n", {}, "line 1: the ',' in '1,250'.*--decimal ,.*--decimal ."),
+        ("1;980\n2;1.250\n", {}, "line 2: the '.' in '1.250'"),
+        ("1\t980\n2\t1.250\n", {}, "line 2: the '.' in '1.250'"),
+        ("0,5;980\n1,5;1.250\n", {}, "line 2: the '.' in '1.250'"),
+        ("0,5;1\n1.5;2\n", {}, "line 2, column 1: '1.5' is not a number if ','"),
+        ("x,y\n0,5,1,5\n1,5,2,5\n", {"columns": (1, 2)}, "commas may be splitting numbers"),
+        ("x,y\n0,980\n1,1,250\n", {}, "line 2 .* 2 of the 3 cells that line 3"),
+        ("-1,n/a\n" + ROWS, {}, "line 1, column 2: 'n/a' is not a finite number"),
+        ("-1\n" + ROWS, {}, "line 1 .* 1 of the 2 cells"),
+        ("O.1,3\n" + ROWS, {}, "line 1 .* has 'O.1' where"),
+        ("x,y\nlost,3\n" + ROWS, {}, "line 2 .* has 'lost' where"),
+        ("0,1\n#N/A,2\n2,3\n", {}, "line 2, column 1: '#N/A'"),
+        (ROWS + "3,1e999\n", {}, "line 4, column 2: '1e999' is not a finite number"),
+        (ROWS + "nan,nan\n", {}, "line 4, column 1: 'nan'"),
+        (WIDE + "Total,2.5,1251.498,7\n", {"columns": "2,3"}, "line 5 .* sums up"),
+        (ROWS + "\n2,7\n", {}, "line 5: x = 2 follows x = 2 on line 3"),
+        ("0,1\n1+2j,3\n", {}, "line 2: x = 1.2j is complex"),
+        (b"PK\x03\x04....", {}, "save the table as CSV"),
+        (bytes(64), {}, "not text"),
+        (WIDE.encode("cp1252"), {"encoding": "utf-8"}, "line 1: .* is not utf-8.*--encoding"),
+        (ROWS, {"encoding": "klingon"}, "--encoding.*'klingon'"),
+    ],
+)
+def test_doubt_and_damage_are_explained(read, content, options, message):
+    with pytest.raises(ValueError, match=f"data.csv: .*{message}"):
+        read(content, **options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"columns": (1, 2, 3)}, {"columns": 1.5}, {"header": 0}, {"delimiter": ""}, {"decimal": ";"}],
+)
+def test_bad_options_are_named(read, options):
+    with pytest.raises((TypeError, ValueError), match=f"^{next(iter(options))} .*must be"):
+        read(ROWS, **options)
+
+
+def test_missing_and_oversized_files_are_refused(tmp_path):
+    path = tmp_path / "big.csv"
+    with pytest.raises(FileNotFoundError, match=r"cannot read .*big\.csv"):
+        Samples.read(path)
+    with path.open("wb") as file:
+        file.truncate(MAX_BYTES + 1)
+    with pytest.raises(ValueError, match="limit of 32 MB"):
+        Samples.read(path)

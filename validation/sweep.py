@@ -1,47 +1,40 @@
-"""Holds ``solve`` to its promise on seeded problems: ``python -m validation.sweep``."""
+"""Holds a solver to its promise on seeded problems: ``python -m validation.sweep [solver]``."""
 
 from __future__ import annotations
 
 import argparse
-import hashlib
-import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import fracsem as fs
 
-from .problems import KINDS, Problem, kind_of, problem_at
+from . import spectra
+from .cache import cached
+from .outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Entry, Outcome, one_line
+from .problems import KINDS, Problem, problem_at
 
-ROUNDING_LEVEL = 1e-13
-ESTIMATE_SLACK = 3
 TIGHT = 1e-10  # refusals are counted apart below this tolerance
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """After a refusal, ``error`` and ``estimate`` are those of the best solution, if any."""
+class Sweep:
+    """A solver's part in the runner; a new solver adds one to ``SWEEPS``.
 
-    problem: Problem
-    status: Literal["met", "miss", "refusal", "crash"]
-    seconds: float
-    error: float = math.nan
-    estimate: float = math.nan
-    message: str = ""
+    ``problem_at(index, seed)`` takes ``kinds`` in turn, ``run(problem, cache)`` solves and judges,
+    and ``count`` is the length of a full sweep.
+    """
 
-    def __str__(self) -> str:
-        problem = self.problem
-        return (
-            f"{self.status} #{problem.index} {problem.kind}: tol {problem.tol:.0e}, "
-            f"error {self.error:.1e}, estimate {self.estimate:.1e}, {self.seconds:.2f} s"
-            f" | {problem.label}" + (f" | {self.message}" if self.message else "")
-        )
+    kinds: tuple[str, ...]
+    problem_at: Callable[[int, int], Entry]
+    run: Callable[[Any, Path | None], Outcome]
+    count: int
 
 
 def run(problem: Problem, cache: Path | None = None) -> Outcome:
@@ -55,7 +48,7 @@ def run(problem: Problem, cache: Path | None = None) -> Outcome:
             return Outcome(problem, "refusal", seconds, message=refusal)
         error, estimate = relative_error(u(problem.points), exact), float(u.error_estimate)
     except Exception as crash:  # one broken problem must not hide the rest
-        return Outcome(problem, "crash", time.perf_counter() - start, message=_one_line(crash))
+        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
     if refusal:
         return Outcome(problem, "refusal", seconds, error, estimate, refusal)
     status = "met" if keeps_promise(error, estimate, problem.tol) else "miss"
@@ -72,14 +65,13 @@ def relative_error(computed: NDArray, exact: NDArray) -> float:
 
 
 def exact_values(problem: Problem, cache: Path | None) -> NDArray:
-    if cache is None:
-        return problem.exact()
-    key = hashlib.sha256(problem.label.encode() + problem.points.tobytes()).hexdigest()
-    path = cache / f"{key[:32]}.npy"
-    if not path.exists():
-        cache.mkdir(parents=True, exist_ok=True)
-        np.save(path, problem.exact())
-    return np.load(path)
+    return cached(problem.exact, problem.label, problem.points, cache)
+
+
+SWEEPS = {
+    "solve": Sweep(KINDS, problem_at, run, count=1400),
+    "eigs": Sweep(spectra.KINDS, spectra.problem_at, spectra.run, count=32 * len(spectra.KINDS)),
+}
 
 
 def summary(outcomes: Sequence[Outcome]) -> str:
@@ -88,7 +80,8 @@ def summary(outcomes: Sequence[Outcome]) -> str:
         f"{'kind':<22} {'count':>5} {'misses':>6} {'crashes':>7} "
         f"{f'refused >={TIGHT:g}':>15} {'below':>5} {'median ms':>9} {'max ms':>7}"
     )
-    groups = {kind: [o for o in outcomes if o.problem.kind == kind] for kind in KINDS}
+    kinds = dict.fromkeys(outcome.problem.kind for outcome in outcomes)
+    groups = {kind: [o for o in outcomes if o.problem.kind == kind] for kind in kinds}
     groups["all"] = list(outcomes)
     lines = [header, *(_row(kind, group) for kind, group in groups.items() if group)]
     ratios = [
@@ -106,22 +99,28 @@ def summary(outcomes: Sequence[Outcome]) -> str:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.sweep", description=__doc__)
-    parser.add_argument("--count", type=int, default=1400, help="length of the sweep")
+    parser.add_argument("solver", nargs="?", choices=SWEEPS, default="solve")
+    parser.add_argument("--count", type=int, help="length of the sweep")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--kind", action="append", choices=KINDS, metavar="K", help="only these")
+    parser.add_argument("--kind", action="append", metavar="K", help="only these")
     parser.add_argument("--index", action="append", type=int, metavar="I", help="only these")
     parser.add_argument("--cache", type=Path, metavar="DIR", help="keep exact values here")
     parser.add_argument("--slow", type=float, default=2.0, help="show solves over so many seconds")
     options = parser.parse_args(arguments)
+    sweep = SWEEPS[options.solver]
+    kinds = options.kind or sweep.kinds
+    if unknown := set(kinds) - set(sweep.kinds):
+        parser.error(f"unknown kind {min(unknown)!r}; choose from {', '.join(sweep.kinds)}")
+    count = sweep.count if options.count is None else options.count
     indices = [
-        i for i in options.index or range(options.count) if kind_of(i) in (options.kind or KINDS)
+        i for i in options.index or range(count) if sweep.kinds[i % len(sweep.kinds)] in kinds
     ]
     if not indices:
         parser.error("no problem matches these options")
 
     outcomes = []
     for index in indices:
-        outcome = run(problem_at(index, options.seed), options.cache)
+        outcome = sweep.run(sweep.problem_at(index, options.seed), options.cache)
         outcomes.append(outcome)
         if outcome.status != "met" or options.index:
             print(outcome, flush=True)
@@ -137,13 +136,9 @@ def _attempt(problem: Problem) -> tuple[fs.Solution | None, str]:
     try:
         return fs.solve(problem.op, problem.f, tol=problem.tol, **setting), ""
     except fs.ToleranceError as refusal:
-        return refusal.solution, _one_line(refusal)
+        return refusal.solution, one_line(refusal)
     except fs.SingularProblemError as refusal:
-        return None, _one_line(refusal)
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join([f"{type(error).__name__}:", *str(error).split()])
+        return None, one_line(refusal)
 
 
 def _row(name: str, group: Sequence[Outcome]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +53,15 @@ class Problem(Statement):
         return self.solution(self.points)
 
 
-def comparison_points(statement: Statement, rng: np.random.Generator) -> NDArray:
+class Layout(Protocol):
+    """The places that steer a comparison; see ``Statement``."""
+
+    domain: tuple[float, float]
+    singular: tuple[float, ...]
+    pulses: tuple[tuple[float, float], ...]
+
+
+def comparison_points(statement: Layout, rng: np.random.Generator) -> NDArray:
     """Points crowded toward the ends and singular points, through pulses, and spread between."""
     a, b = statement.domain
     length = b - a

@@ -1,0 +1,1 @@
+"""The kinds of eigenvalue problem. Each draws a ``Statement``."""

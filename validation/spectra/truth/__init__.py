@@ -1,0 +1,4 @@
+"""Eigenvalues and modes computed without fracsem.
+
+Each source has a method ``spectrum(count, x)``; see ``Source``.
+"""

@@ -9,13 +9,13 @@ if TYPE_CHECKING:
     # These scalars exist for mypy alone. As an array's dtype they outlast slicing and joining,
     # which a NewType around the array would not.
 
-    class Position(np.complexfloating[Any, Any]):
+    class Position(np.number[Any, Any]):
         @property
         def real(self) -> np.float64: ...
         @property
         def imag(self) -> np.float64: ...
 
-    class Coefficient(np.inexact[Any, Any]): ...
+    class Coefficient(np.complexfloating[Any, Any]): ...
 
 else:
     Position, Coefficient = np.complex128, np.inexact
@@ -23,7 +23,7 @@ else:
 Reals: TypeAlias = NDArray[np.float64]
 """Floats: places as the user gives them, widths, times, sizes and errors."""
 
-Values: TypeAlias = NDArray[np.float64 | np.complex128]
+Values: TypeAlias = NDArray[np.inexact]
 """Real or complex as the problem is: a function's values, matrices, states and loads."""
 
 Positions: TypeAlias = NDArray[Position]

@@ -16,7 +16,7 @@ from .._reference import polynomials
 from .._reference.fractional import integral_matrix
 from .._reference.laplace import scaled_transforms
 from .._reference.polynomials import parity
-from .._types import Array
+from .._types import Positions, Reals, Values
 from .form import Form, Part
 from .kernels import Exponentials, Kernel
 from .spaces import TestSpace
@@ -26,8 +26,8 @@ class Coupling(NamedTuple):
     """The history block of test element ``i`` and trial element ``e`` is
     ``incoming[i] * weights * exp(-rates * gap) @ outgoing[e].T``."""
 
-    incoming: Array  # (elements, degree + 1, rates)
-    outgoing: Array  # (elements, degree + 1, rates)
+    incoming: Values  # (elements, degree + 1, rates)
+    outgoing: Values  # (elements, degree + 1, rates)
 
 
 class Elements:
@@ -62,7 +62,7 @@ class Elements:
     def parts_with(self, kernel: Kernel) -> list[Part]:
         return [part for part in self.form.parts if part.kernel == kernel]
 
-    def own(self, run: slice, degree: int) -> Array:
+    def own(self, run: slice, degree: int) -> Values:
         """Stiffness and mass within each element, ``(elements, degree + 1, degree + 1)``."""
         half, mu = self.widths[run, None, None] / 2, self.space.mu
         total = np.zeros((1, 1, 1))
@@ -84,7 +84,7 @@ class Elements:
         tests = self._tests(self.parts_with(kernel), kernel.side, run, degree)
         return Coupling(self._incoming(tests, run, rule), outgoing)
 
-    def base_column(self, part: Part, kernel: Kernel, run: slice, degree: int) -> Array:
+    def base_column(self, part: Part, kernel: Kernel, run: slice, degree: int) -> Values:
         """Test ``coefficient * d^-order / Gamma(1 - order)``, ``d`` the distance from the base.
 
         It is the history of a unit step at the base point; ``(elements, degree + 1)``.
@@ -96,17 +96,17 @@ class Elements:
             gaps = positions.distance(nodes[1:][run], nodes[-1])
         tests = self._tests([part], kernel.side, run, degree)
         arriving = rule.weights(kernel) * rule.decay(gaps)
-        column: Array = (self._incoming(tests, run, rule) @ arriving[..., None])[..., 0]
+        column: Values = (self._incoming(tests, run, rule) @ arriving[..., None])[..., 0]
         power = integral_matrix(-kernel.order, self.space.mu, tests.shape[-1], 1)[:, 0]
         at_base = (self.widths[run, None] / 2) ** (1 - kernel.order) * (tests @ power)
         return np.asarray(np.where(gaps[:, None] == 0, at_base, column))
 
-    def _incoming(self, tests: Array, run: slice, rule: Exponentials) -> Array:
+    def _incoming(self, tests: Values, run: slice, rule: Exponentials) -> Values:
         half = self.widths[run] / 2
         felt = scaled_transforms(tests.shape[-1] - 1, self.space.mu, half, rule.rates)
         return np.asarray(tests * half[:, None, None] @ felt)
 
-    def _tests(self, parts: Sequence[Part], side: str, run: slice, degree: int) -> Array:
+    def _tests(self, parts: Sequence[Part], side: str, run: slice, degree: int) -> Values:
         """Each test function times the parts' coefficient, in poly-fractonomials from ``side``."""
         expansion, mu = self.space.expansion(degree, side), self.space.mu
         if not any(part.functions for part in parts):
@@ -126,13 +126,13 @@ def _with_coefficient(degree: int) -> int:
     return 2 * degree + 4
 
 
-def slopes(degree: int, side: str) -> Array:
+def slopes(degree: int, side: str) -> Reals:
     """``trial_slopes`` in the coordinate that runs away from the base point."""
     forward = polynomials.trial_slopes(degree)
     return forward if side == "left" else -forward * parity(degree)
 
 
-def points_within(starts: Array, stops: Array, z: Array) -> Array:
+def points_within(starts: Positions, stops: Positions, z: Reals) -> Reals:
     """The floats for reference points ``z`` in each element, never on a rough point at its edge."""
     offsets = positions.distance(starts, stops)[:, None] * (1 + z) / 2
     x = starts.real[:, None] + (starts.imag[:, None] + offsets)

@@ -10,7 +10,7 @@ import numpy as np
 from .._model import operators
 from .._model.operators import Function, Operator
 from .._sampling.calls import evaluate
-from .._types import Array
+from .._types import Reals, Values
 from .kernels import Kernel, LaplacianHalf
 
 SIDES = ("left", "right")
@@ -41,7 +41,7 @@ class Part:
     def has_history(self) -> bool:
         return self.fractional or self.order == 2
 
-    def coefficient(self, x: Array, *, finite: bool = True) -> Array:
+    def coefficient(self, x: Reals, *, finite: bool = True) -> Values:
         values = np.full(x.shape, self.scale)
         for function in self.functions:
             values = values * evaluate(function, x, "a coefficient", finite=finite)
@@ -104,17 +104,17 @@ class Form:
         ]
 
     @cached_property
-    def samples(self) -> list[Array]:
+    def samples(self) -> list[Values]:
         """Each part's coefficient at points spread over the domain."""
         return [part.coefficient(self._places) for part in self.parts]
 
     @property
-    def _places(self) -> Array:
+    def _places(self) -> Reals:
         return np.asarray(self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61)
 
     @cached_property
     def sizes(self) -> list[float]:
-        return [float(abs(values).mean()) for values in self.samples]
+        return [float(np.abs(values).mean()) for values in self.samples]
 
     @property
     def strength(self) -> float:
@@ -178,7 +178,7 @@ class Form:
         """Whether the coefficient makes ``distance^-order`` integrable at the base point."""
         steps = self.length * np.array([1e-4, 1e-7])
         x = self.domain[0] + steps if side == "left" else self.domain[1] - steps
-        far, near = abs(part.coefficient(x))
+        far, near = np.abs(part.coefficient(x))
         return bool(near <= 0.9 * far * 1e-3 ** (part.order - 1))
 
 

@@ -7,16 +7,16 @@ import numpy as np
 from .._model.scheme import Fading, History
 from .._reference.laplace import transforms
 from .._reference.polynomials import parity
-from .._types import Array
+from .._types import Indices, Mask, Reals, Values
 from .elements import Coupling, Elements, slopes
 from .kernels import Exponentials, Kernel
 
-Differences = Iterator[tuple[int, Array]]
+Differences = Iterator[tuple[int, Values]]
 """Each difference ``d`` with its blocks ``(elements - d, test, trial)``, left to right."""
 
 
 def by_difference(
-    coupling: Coupling, rule: Exponentials, widths: Array, kernel: Kernel, reach: int
+    coupling: Coupling, rule: Exponentials, widths: Reals, kernel: Kernel, reach: int
 ) -> Differences:
     """The blocks up to difference ``reach`` between consecutive elements of these ``widths``."""
     later, earlier = coupling if kernel.side == "left" else coupling[::-1]
@@ -35,7 +35,7 @@ def by_difference(
 
 
 def by_halves(
-    coupling: Coupling, rule: Exponentials, widths: Array, kernel: Kernel, matrices: Array
+    coupling: Coupling, rule: Exponentials, widths: Reals, kernel: Kernel, matrices: Values
 ) -> None:
     """Add all blocks within each row of ``widths`` to ``matrices`` (chunks, slots, slots).
 
@@ -47,7 +47,7 @@ def by_halves(
     later, earlier = (incoming, outgoing) if left else (outgoing, incoming)
     crossing = rule.decay(widths)
 
-    def join(start: int, stop: int) -> Array:
+    def join(start: int, stop: int) -> Reals:
         """Returns the decay across these elements."""
         if stop - start == 1:
             return crossing[:, start:stop]
@@ -80,7 +80,7 @@ def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> D
         yield d, growth[:-d] * first[d - 1]
 
 
-def _from_first_element(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Array:
+def _from_first_element(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Values:
     """The blocks between the first element and each of the next ``reach``."""
     rule = elements.rule
     incoming, outgoing = elements.coupling(kernel, slice(0, reach + 1), degree, rule)
@@ -91,7 +91,7 @@ def _from_first_element(elements: Elements, kernel: Kernel, degree: int, reach: 
     return np.asarray(incoming[0] @ (outgoing[1:] * carried).mT)
 
 
-def _retrieved(elements: Elements, store: History, kernel: Kernel, degree: int) -> Array:
+def _retrieved(elements: Elements, store: History, kernel: Kernel, degree: int) -> Values:
     part, *others = (part for part in elements.form.parts if part.has_history)
     if others or part.functions:
         raise ValueError(
@@ -103,16 +103,16 @@ def _retrieved(elements: Elements, store: History, kernel: Kernel, degree: int) 
     return np.asarray(scale * stored @ slopes(degree, kernel.side).T)
 
 
-def reference_blocks(alpha: float, elements: int, degree: int, differences: Array) -> Array:
+def reference_blocks(alpha: float, elements: int, degree: int, differences: Indices) -> Reals:
     """What a ``History`` holds for these differences: ``(differences, degree + 1, degree)``."""
     rule = Exponentials(2.0 * elements, 2.0, degree)
     incoming = transforms(degree, alpha - 1, rule.rates) * rule.weights(Kernel(alpha, "left"))
     outgoing = transforms(degree - 1, 0.0, rule.rates) * parity(degree)[:, None]
     products = incoming.T[:, :, None] * outgoing.T[:, None]
-    return np.tensordot(rule.decay(2.0 * (differences - 1)), products, 1)
+    return np.tensordot(rule.decay(2 * (differences - 1).astype(float)), products, 1)
 
 
-def kept_entries(fading: Fading, degree: int) -> Array:
+def kept_entries(fading: Fading, degree: int) -> Mask:
     """The entries of a faded block that remain, with its rows arranged."""
     edge = np.isin(np.arange(degree + 1), (0, degree))
     if fading.keep == "corners":

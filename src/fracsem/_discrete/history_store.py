@@ -14,7 +14,7 @@ from .._model import checks
 from .._model.mesh import MAX_ELEMENTS
 from .._model.scheme import MAX_DEGREE
 from .._progress import report
-from .._types import Array
+from .._types import Reals
 from .history import reference_blocks
 
 KIND = "history store"
@@ -80,7 +80,7 @@ class HistoryStore:
         return cls._of(Path(path), order, blocks)
 
     @classmethod
-    def _of(cls, path: Path, alpha: float, blocks: Array) -> HistoryStore:
+    def _of(cls, path: Path, alpha: float, blocks: Reals) -> HistoryStore:
         store = cls.__new__(cls)
         blocks.flags.writeable = False
         store._path, store._alpha, store._blocks = path, alpha, blocks
@@ -105,7 +105,7 @@ class HistoryStore:
         """The highest degree served."""
         return int(self._blocks.shape[2])
 
-    def _blocks_for(self, alpha: float, elements: int, degree: int) -> Array:
+    def _blocks_for(self, alpha: float, elements: int, degree: int) -> Reals:
         """For width 2 and differences ``1..elements-1``: ``(elements - 1, degree + 1, degree)``.
 
         Rows are the test functions, and columns the Legendre modes of ``du/dz``. Neither depends

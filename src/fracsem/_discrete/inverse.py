@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._progress import logger
-from .._types import Array
+from .._types import Reals, Values
 from .system import System
 
 EPSILON = float(np.finfo(float).eps)
@@ -34,7 +34,7 @@ class Inverse:
             schur = system.slope_columns[ends] - self._end_rows @ self._responses
             self._schur_inverse = np.linalg.inv(schur)
 
-    def __call__(self, rows: Array) -> Array:
+    def __call__(self, rows: Values) -> Values:
         inner = self._factors.solve(rows[1:-1])
         slopes = inner[:0]
         if ends := self.system.slope_rows:
@@ -46,8 +46,8 @@ class Inverse:
 
 
 class Solved(NamedTuple):
-    state: Array  # (slots and slopes, columns)
-    rounding: Array  # (columns,): the estimated rounding error, relative to the state's size
+    state: Values  # (slots and slopes, columns)
+    rounding: Reals  # (columns,): the estimated rounding error, relative to the state's size
 
 
 class Solver:
@@ -65,7 +65,7 @@ class Solver:
             if not self._recover():
                 raise
 
-    def solve(self, loads: Array, ends: Array) -> Solved:
+    def solve(self, loads: Values, ends: Values) -> Solved:
         """For loads ``(rows, columns)`` and end values ``(2, columns)``."""
         system = self.system
         start = system.line(ends)
@@ -77,16 +77,16 @@ class Solver:
             if settled or not self._recover():
                 return solved
 
-    def polished(self, loads: Array) -> Array:
+    def polished(self, loads: Values) -> Values:
         """The states with zero ends after one correction, without any check."""
         state = self.inverse(loads)
         return np.asarray(state + self.inverse(loads - self.system.apply(state)))
 
-    def _refine(self, loads: Array, start: Array) -> tuple[Solved, bool]:
+    def _refine(self, loads: Values, start: Values) -> tuple[Solved, bool]:
         system, inverse = self.system, self.inverse
         state = start + inverse(loads - system.apply(start) if start.any() else loads)
         size = np.maximum(self.size(state), np.finfo(float).tiny)
-        noise = _noise(system.magnitudes(state) + abs(loads))
+        noise = _noise(system.magnitudes(state) + np.abs(loads))
         both = inverse(np.hstack([loads - system.apply(state), noise]))
         correction, responses = both[:, : len(size)], self.size(both[:, len(size) :])
         rounding = np.linalg.norm(responses.reshape(-1, len(size)) / size, axis=0)
@@ -101,7 +101,7 @@ class Solver:
         settled = bool(np.all(left <= 100 * rounding + EPSILON) and np.all(rounding < 1e-6))
         return Solved(state, np.nan_to_num(np.maximum(rounding, left), nan=np.inf)), settled
 
-    def size(self, state: Array) -> Array:
+    def size(self, state: Values) -> Reals:
         """About the largest value of each column's function."""
         return np.array([abs(column).max() for column in state[: self.system.layout.slots].T])
 
@@ -120,7 +120,7 @@ class Solver:
         return False
 
 
-def _noise(magnitudes: Array) -> Array:
+def _noise(magnitudes: Reals) -> Reals:
     """Draws of rounding errors, side by side, whose squared responses add up to a typical one.
 
     Errors are partly alike from row to row and partly at random. A single draw can miss the

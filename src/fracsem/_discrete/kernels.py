@@ -9,7 +9,7 @@ import numpy as np
 from .._reference.fractional import integral_matrix, symmetric_matrix
 from .._reference.laplace import fast_rate
 from .._reference.polynomials import frozen
-from .._types import Array
+from .._types import Reals
 
 _STEP = 0.25  # in log(rate); the trapezoid rule then reaches rounding
 _ANGLES = frozen(np.pi * (np.arange(12) + 0.5) / 12)
@@ -34,7 +34,7 @@ class Kernel:
             return -float(np.sinc(2 - self.order))
         return _sin_pi(self.order) / (math.pi * (2 - self.order))
 
-    def within(self, mu: float, rows: int, columns: int) -> Array:
+    def within(self, mu: float, rows: int, columns: int) -> Reals:
         """An element's own block: poly-fractonomials of weight ``mu`` by the modes of ``u'``."""
         return integral_matrix(1 - self.order, mu, rows, columns)
 
@@ -45,7 +45,7 @@ class LaplacianHalf(Kernel):
     def strength(self) -> float:
         return _sin_pi(self.order / 2) / (math.pi * (2 - self.order))
 
-    def within(self, mu: float, rows: int, columns: int) -> Array:
+    def within(self, mu: float, rows: int, columns: int) -> Reals:
         return symmetric_matrix(1 - self.order, rows, columns)
 
 
@@ -69,7 +69,7 @@ class Exponentials:
         self._low, self._grid, self._high = scales[0], scales[1:-1], scales[-1]
         self.rates = np.concatenate([self._low * _LUMPS, self._grid, self._high / _LUMPS[::-1]])
 
-    def extension(self, rates: Array) -> Array:
+    def extension(self, rates: Reals) -> Reals:
         """From an element's transforms at this rule's rates to those at a wider rule's ``rates``.
 
         The shape is ``(len(self.rates), len(rates))``.
@@ -83,19 +83,19 @@ class Exponentials:
         matrix[-count:, fast] = (_lagrange(falls).T * falls / _LUMPS[:, None])[::-1]
         return matrix
 
-    def weights(self, kernel: Kernel) -> Array:
+    def weights(self, kernel: Kernel) -> Reals:
         order, rest = kernel.order, 2 - kernel.order
         high = self._high**order * (_lumped(rest) / _LUMPS**2)[::-1]
         others = np.append(self._low**order * _lumped(order) / order, self._grid**order)
         return np.asarray(_STEP * kernel.strength() * np.append(rest * others, high))
 
-    def decay(self, distances: Array) -> Array:
+    def decay(self, distances: Reals) -> Reals:
         """``exp(-rates * distance)`` on a new last axis, with what cannot matter set to zero."""
         exponents = np.multiply.outer(-distances, self.rates)
         return np.asarray(np.exp(exponents, out=np.zeros_like(exponents), where=exponents > -50))
 
 
-def _lumped(power: float) -> Array:
+def _lumped(power: float) -> Reals:
     """Weights at the lumps for ``power * sum_(j>=0) s_j^power p(s_j)``, ``s_j = exp(-j step)``."""
     shares = np.exp(-_STEP * power * np.arange(_SUMMED + 1))
     beyond = power / -math.expm1(-_STEP * power) if power else 1 / _STEP
@@ -104,11 +104,11 @@ def _lumped(power: float) -> Array:
 
 
 @cache
-def _on_grid() -> Array:
+def _on_grid() -> Reals:
     return frozen(_lagrange(np.append(np.exp(-_STEP * np.arange(_SUMMED)), 0.0)))
 
 
-def _lagrange(points: Array) -> Array:
+def _lagrange(points: Reals) -> Reals:
     """The Lagrange polynomials of the lumps, ``(len(points), lumps)``, in barycentric form."""
     gaps = points[:, None] - _LUMPS
     shares = (-1.0) ** np.arange(_LUMPS.size) * np.sin(_ANGLES) / np.where(gaps, gaps, 1e-100)

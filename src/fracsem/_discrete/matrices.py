@@ -11,7 +11,7 @@ from .._linalg.limits import require_memory
 from .._model import positions
 from .._reference.fractional import integral_matrix
 from .._reference.polynomials import jacobi, trial_basis, trial_slopes
-from .._types import Array
+from .._types import Values
 from .elements import Elements
 from .history import kept_entries, whole_mesh
 from .quadrature import pieces
@@ -25,7 +25,7 @@ def dense_bytes(elements: Elements) -> int:
     return _COPIES * elements.dtype.itemsize * (degrees.size * (int(degrees.max()) + 1)) ** 2
 
 
-def dense_matrix(elements: Elements) -> Array:
+def dense_matrix(elements: Elements) -> Values:
     scheme = elements.scheme
     require_memory(
         dense_bytes(elements),
@@ -39,7 +39,8 @@ def dense_matrix(elements: Elements) -> Array:
     else:
         matrix = np.zeros((count, size, count, size), elements.dtype)
         for offset, blocks in _diagonals(elements, size - 1):
-            diagonal(matrix[None], offset)[...] += blocks
+            view = diagonal(matrix[None], offset)
+            np.add(view, blocks, out=view)
     matrix, used = matrix.reshape(count * size, -1), used_slots(scheme.degrees).ravel()
     return matrix if used.all() else matrix[used].compress(used, axis=1)
 
@@ -65,7 +66,7 @@ def banded_matrix(elements: Elements, reach: int) -> Any:
     return matrix if used.size == count * size else matrix[used][:, used]
 
 
-def diagonal(matrices: Array, offset: int) -> Array:
+def diagonal(matrices: Values, offset: int) -> Values:
     """A view of the blocks whose test element lies ``offset`` right of their trial element.
 
     ``matrices`` is ``(chunks, elements, size, elements, size)``.
@@ -75,13 +76,13 @@ def diagonal(matrices: Array, offset: int) -> Array:
     return np.asarray(np.einsum("cikip->cikp", part))
 
 
-def _diagonals(elements: Elements, degree: int) -> Iterator[tuple[int, Array]]:
+def _diagonals(elements: Elements, degree: int) -> Iterator[tuple[int, Values]]:
     """Each offset with its blocks, arranged and faded. Blocks faded to nothing are skipped."""
     scheme, space = elements.scheme, elements.space
     count, degrees, fading = scheme.mesh.elements, scheme.degrees, scheme.fading
     unfaded = count - 1 - (fading.faded if fading else 0)
     reach = unfaded if fading and fading.keep == "nothing" else count - 1
-    kept = kept_entries(fading, degree) if fading else None
+    kept = kept_entries(fading, degree) if fading else True
     yield 0, space.arrange(elements.own(slice(0, count), degree), degrees)
     for kernel in elements.kernels:
         side = kernel.side
@@ -90,7 +91,7 @@ def _diagonals(elements: Elements, degree: int) -> Iterator[tuple[int, Array]]:
             yield (d if side == "left" else -d), arranged if d <= unfaded else arranged * kept
 
 
-def _global_blocks(elements: Elements, degree: int) -> Array:
+def _global_blocks(elements: Elements, degree: int) -> Values:
     """With global test functions ``D^mu v`` is a Legendre polynomial over all earlier elements."""
     form, mu, nodes = elements.form, elements.space.mu, elements.scheme.mesh._positions
     derivative, *others = (part for part in form.parts if part.kernel)
@@ -111,7 +112,7 @@ def _global_blocks(elements: Elements, degree: int) -> Array:
             for rule in pieces(span, nodes, degree, degree + extra, 0.0 if part.kernel else mu):
                 width = widths[rule.panels, None]
                 x = nodes.real[rule.panels, None] + width * (1 + rule.local) / 2
-                weights = rule.half_widths[:, None] * part.coefficient(x)
+                weights: Values = rule.half_widths[:, None] * part.coefficient(x)
                 basis, tests = trial_basis(degree), rule.tests
                 if part.kernel:
                     weights = weights * 2 / width * (2 / positions.widths(span)) ** mu

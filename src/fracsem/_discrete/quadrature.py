@@ -8,7 +8,7 @@ import numpy as np
 from .._model import positions
 from .._model.piecewise import Piecewise
 from .._reference.polynomials import gauss, jacobi
-from .._types import Array, Indices
+from .._types import Indices, Positions, Reals, Values
 
 _BATCH = 200_000  # values of test functions at a time
 
@@ -18,12 +18,12 @@ class Pieces(NamedTuple):
 
     elements: Indices  # (pieces,)
     panels: Indices  # (pieces,)
-    local: Array  # (pieces, points): the points in their panel's reference coordinate
-    half_widths: Array  # (pieces,)
-    tests: Array  # (degree + 1, pieces or 1, points): test functions times reference weights
+    local: Reals  # (pieces, points): the points in their panel's reference coordinate
+    half_widths: Reals  # (pieces,)
+    tests: Values  # (degree + 1, pieces or 1, points): test functions times reference weights
 
 
-def moments(data: Piecewise, nodes: Array, degree: int, mu: float = 0.0) -> Array:
+def moments(data: Piecewise, nodes: Positions, degree: int, mu: float = 0.0) -> Values:
     """``int data (1 - z)^mu P_k^(mu,-mu)(z) dx`` over each element: ``(elements, degree + 1)``."""
     total = np.zeros((nodes.size - 1, degree + 1), data.coefficients.dtype)
     for rule in pieces(nodes, data.nodes, degree, data.degree, mu):
@@ -36,7 +36,7 @@ def moments(data: Piecewise, nodes: Array, degree: int, mu: float = 0.0) -> Arra
 
 
 def pieces(
-    nodes: Array, panel_nodes: Array, degree: int, panel_degree: int, mu: float
+    nodes: Positions, panel_nodes: Positions, degree: int, panel_degree: int, mu: float
 ) -> Iterator[Pieces]:
     """Rules that integrate a polynomial on each panel against each element's test functions."""
     inside = panel_nodes[(panel_nodes > nodes[0]) & (panel_nodes < nodes[-1])]
@@ -75,14 +75,14 @@ def pieces(
             yield Pieces(e, p, local, half[:, 0], tests)
 
 
-def _merged(edges: Array, others: Array) -> Array:
+def _merged(edges: Positions, others: Positions) -> Positions:
     others = np.unique(others)
     places = np.searchsorted(edges, others)
     new = edges[np.minimum(places, edges.size - 1)] != others
     return np.insert(edges, places[new], others[new])
 
 
-def _cuts_toward_weight(nodes: Array, edges: Array) -> Array:
+def _cuts_toward_weight(nodes: Positions, edges: Positions) -> Positions:
     """Cuts that keep every piece but an element's last well clear of the weight's singularity."""
     last_edge = edges[np.searchsorted(edges, nodes[1:]) - 1]
     widths = positions.widths(nodes)

@@ -9,7 +9,7 @@ from .._linalg.layout import used_slots
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._reference.polynomials import modal_basis, parity
-from .._types import Array, Indices
+from .._types import Indices, Positions, Reals, Values
 from .form import Form
 from .quadrature import moments
 
@@ -21,11 +21,11 @@ class TestSpace(ABC):
     mu: float
     facing: str
 
-    def expansion(self, degree: int, side: str) -> Array:
+    def expansion(self, degree: int, side: str) -> Reals:
         """An element's test functions in the poly-fractonomials based at ``side``."""
         return np.eye(degree + 1)
 
-    def arrange(self, rows: Array, degrees: Indices) -> Array:
+    def arrange(self, rows: Values, degrees: Indices) -> Values:
         """Reorder ``(elements, degree + 1, ...)`` in place: left node first, right node last."""
         short = np.flatnonzero(degrees < rows.shape[1] - 1)
         rows[short, -1] = rows[short, degrees[short]]
@@ -33,20 +33,20 @@ class TestSpace(ABC):
             rows[:, [0, -1]] = rows[:, [-1, 0]]
         return rows
 
-    def load(self, data: Piecewise, scheme: Scheme) -> Array:
+    def load(self, data: Piecewise, scheme: Scheme) -> Values:
         """``(data, v)`` for each test function of each element in turn."""
         nodes, degrees = scheme.mesh._positions, scheme.degrees
         rows = self._moments(data, nodes, int(degrees.max()))
         return np.asarray(self.arrange(rows, degrees)[used_slots(degrees)])
 
     @abstractmethod
-    def _moments(self, data: Piecewise, nodes: Array, degree: int) -> Array: ...
+    def _moments(self, data: Piecewise, nodes: Positions, degree: int) -> Values: ...
 
 
 class LocalTests(TestSpace):
     """The paper's: poly-fractonomials on one element, which lean toward the base point."""
 
-    def _moments(self, data: Piecewise, nodes: Array, degree: int) -> Array:
+    def _moments(self, data: Piecewise, nodes: Positions, degree: int) -> Values:
         if self.facing == "left":
             return moments(data, nodes, degree, self.mu)
         return moments(data.mirrored(), -nodes[::-1], degree, self.mu)[::-1]
@@ -55,7 +55,7 @@ class LocalTests(TestSpace):
 class GlobalTests(TestSpace):
     """Poly-fractonomials from the left end of the domain to the right end of an element."""
 
-    def _moments(self, data: Piecewise, nodes: Array, degree: int) -> Array:
+    def _moments(self, data: Piecewise, nodes: Positions, degree: int) -> Values:
         spans = (nodes[[0, e]] for e in range(1, nodes.size))
         return np.concatenate([moments(data, span, degree, self.mu) for span in spans])
 
@@ -63,13 +63,13 @@ class GlobalTests(TestSpace):
 class ContinuousTests(TestSpace):
     """The trial functions themselves, which favour neither side."""
 
-    def expansion(self, degree: int, side: str) -> Array:
+    def expansion(self, degree: int, side: str) -> Reals:
         return modal_basis(degree) * (1.0 if side == "left" else parity(degree + 1))
 
-    def arrange(self, rows: Array, degrees: Indices) -> Array:
+    def arrange(self, rows: Values, degrees: Indices) -> Values:
         return rows
 
-    def _moments(self, data: Piecewise, nodes: Array, degree: int) -> Array:
+    def _moments(self, data: Piecewise, nodes: Positions, degree: int) -> Values:
         return np.asarray(moments(data, nodes, degree) @ modal_basis(degree).T)
 
 

@@ -20,16 +20,16 @@ from .._linalg.direct import BandedLU, DenseLU, Factors
 from .._linalg.layout import Layout, used_slots
 from .._linalg.real import in_real_arithmetic
 from .._model import checks, positions
-from .._model.piecewise import Piecewise
+from .._model.piecewise import Piecewise, as_coefficients
 from .._model.scheme import Scheme
 from .._reference.polynomials import trial_basis
-from .._types import Array
+from .._types import Reals, Values
 from .chunks import Run, chain_matrix, plan_chunks, runs
 from .elements import Elements
 from .form import SIDES, Form, Part
 from .kernels import Kernel
 from .matrices import banded_matrix, dense_matrix
-from .spaces import space_for
+from .spaces import TestSpace, space_for
 
 SOLVERS = ("auto", "dense", "structured")
 _DENSE_DOFS = (600, 1400)  # with history on one side, and on two
@@ -49,7 +49,7 @@ class System:
     ) -> None:
         """With ``like``, the form has no history and is held so as to be added to that system."""
         self.form, self.scheme = form, scheme
-        self.space: Any = like.space if like else space_for(form, scheme.test)
+        self.space: TestSpace = like.space if like else space_for(form, scheme.test)
         self.solver: str = like.solver if like else _choose(form, scheme, solver)
         self._elements = Elements(form, scheme, self.space)
         self._matrix: Any
@@ -62,7 +62,7 @@ class System:
             self._plan: list[Run] = like._plan if like else plan_chunks(self._elements, stretch)
             self._matrix = chain_matrix(self._elements, self._plan)
         self.layout: Layout = like.layout if like else Layout(scheme.degrees)
-        self._value_columns: dict[str, Array] = {}
+        self._value_columns: dict[str, Values] = {}
         self.slope_rows = [-SIDES.index(side) for side in form.slope_sides]
         self.slope_columns = np.zeros((self.layout.unknowns, 0))
         for side in form.slope_sides:
@@ -71,19 +71,19 @@ class System:
             self.slope_columns = np.column_stack([self.slope_columns, -column])
 
     @property
-    def dtype(self) -> Any:
-        return self._matrix.dtype
+    def dtype(self) -> np.dtype[np.inexact]:
+        return np.result_type(self._matrix.dtype)
 
     @cached_property
     def mass(self) -> System:
         """The system of ``u -> u`` in the same spaces."""
         return System(self.form.identity(), self.scheme, like=self)
 
-    def load(self, data: Piecewise) -> Array:
+    def load(self, data: Piecewise) -> Values:
         """``(data, v)`` for each test function, as one column."""
         return np.asarray(self.layout.collect @ self.space.load(data, self.scheme))[:, None]
 
-    def line(self, ends: Array) -> Array:
+    def line(self, ends: Values) -> Values:
         """The states of the straight lines between the end values ``(2, columns)``."""
         mesh, starts = self.scheme.mesh, self.layout.starts
         state = np.zeros((self.layout.slots + len(self.slope_rows), ends.shape[1]), ends.dtype)
@@ -94,7 +94,7 @@ class System:
             state[starts[1:] - 1] = np.outer(mesh.widths, slope)
         return state
 
-    def base_terms(self, ends: Array) -> Array:
+    def base_terms(self, ends: Values) -> Values:
         """The rows that ``apply`` leaves out: Riemann-Liouville derivatives of the end values."""
         rows = np.zeros((self.layout.unknowns, ends.shape[1]))
         for side, values in zip(SIDES, ends, strict=True):
@@ -105,21 +105,21 @@ class System:
                 rows = rows + np.outer(self._value_columns[side], values)
         return rows
 
-    def apply(self, state: Array) -> Array:
+    def apply(self, state: Values) -> Values:
         slots = self.layout.slots
         rows = self.layout.collect @ _product(self._matrix, state[:slots])
         if self.slope_rows:
             rows = rows + self.slope_columns @ state[slots:]
         return np.asarray(rows)
 
-    def apply_transposed(self, rows: Array) -> Array:
+    def apply_transposed(self, rows: Values) -> Values:
         """The transpose of the map from nodal values and bubbles to rows."""
         layout = self.layout
         return np.asarray(layout.spread.T @ _product(self._matrix.T, layout.collect.T @ rows))
 
-    def magnitudes(self, state: Array) -> Array:
+    def magnitudes(self, state: Values) -> Reals:
         """The size of the terms that ``apply`` adds up, which sets its rounding error."""
-        sizes, matrix = abs(state[: self.layout.slots]), self._matrix
+        sizes, matrix = np.abs(state[: self.layout.slots]), self._matrix
         if self.scheme.test == "global":  # its entries cancel in quadrature, some entirely
             largest = np.maximum.reduceat(abs(matrix).max(axis=1), self.layout.starts[:-1])
             rows = self.layout.collect @ np.repeat(largest, self.layout.sizes + 1)
@@ -139,12 +139,13 @@ class System:
         matrix = self.folded - shift * self.mass.folded if shift else self.folded
         return (BandedLU if sparse.issparse(matrix) else DenseLU)(matrix[1:-1, 1:-1])
 
-    def function(self, state: Array) -> Piecewise:
+    def function(self, state: Values) -> Piecewise:
         """The piecewise polynomial of one state, given without its second axis."""
         padded = self.layout.padded(state[: self.layout.slots])
-        return Piecewise(self.scheme.mesh._positions, padded @ trial_basis(padded.shape[1] - 1))
+        series = as_coefficients(padded @ trial_basis(padded.shape[1] - 1))
+        return Piecewise(self.scheme.mesh._positions, series)
 
-    def _base_column(self, sources: Sequence[tuple[Part, Kernel]]) -> Array:
+    def _base_column(self, sources: Sequence[tuple[Part, Kernel]]) -> Values:
         degrees, parts = self.scheme.degrees, []
         for run in runs(self.scheme, 1000):
             columns = [self._elements.base_column(*s, run.elements, run.degree) for s in sources]
@@ -153,7 +154,7 @@ class System:
         return np.asarray(self.layout.collect @ np.concatenate(parts))
 
 
-def _product(matrix: Any, values: Array) -> Array:
+def _product(matrix: Any, values: Values) -> Values:
     if np.iscomplexobj(values) and matrix.dtype.kind != "c":
         return in_real_arithmetic(partial(_product, matrix), values)
     return np.asarray(matrix @ values)

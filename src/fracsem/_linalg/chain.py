@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._types import Array, Indices
+from .._types import Indices, Mask, Reals, Values
 from .layout import used_slots
 from .real import in_real_arithmetic
 
@@ -22,35 +22,35 @@ class Segment:
     """
 
     sizes: Indices  # (count, blocks per chunk); blocks are padded to the largest
-    matrix: Array  # (count, slots, slots)
-    incoming: Array  # (count, slots, ports)
-    outgoing: Array  # (count, slots, ports)
-    reading: Array  # (ports, states); there are fewer ports than states
-    writing: Array  # (ports, states)
-    loss: Array  # (count, states); decay - 1, which keeps its digits when decay is slow
+    matrix: Values  # (count, slots, slots)
+    incoming: Values  # (count, slots, ports)
+    outgoing: Values  # (count, slots, ports)
+    reading: Reals  # (ports, states); there are fewer ports than states
+    writing: Reals  # (ports, states)
+    loss: Reals  # (count, states); decay - 1, which keeps its digits when decay is slow
 
     @property
     def count(self) -> int:
         return len(self.sizes)
 
     @cached_property
-    def used(self) -> Array:
+    def used(self) -> Mask:
         return used_slots(self.sizes.ravel()).reshape(self.count, -1)
 
     def transposed(self) -> Segment:
         swapped = self.outgoing, self.incoming, self.writing, self.reading
         return Segment(self.sizes, self.matrix.mT, *swapped, self.loss)
 
-    def sent(self, values: Array) -> Array:
+    def sent(self, values: Values) -> Values:
         """What each chunk adds to the states, from its slots' values."""
         return multiply(self.writing.T[None], multiply(self.outgoing.mT, values))
 
-    def felt(self, states: Array) -> Array:
+    def felt(self, states: Values) -> Values:
         """What the states that reach each chunk add to its slots."""
         return multiply(self.incoming, multiply(self.reading[None], states))
 
 
-def multiply(matrices: Array, vectors: Array) -> Array:
+def multiply(matrices: Values, vectors: Values) -> Values:
     """``matrices[i] @ vectors[i]`` for vectors ``(count, size, columns)``."""
     if vectors.dtype.kind == "c" and matrices.dtype.kind != "c":
         return in_real_arithmetic(partial(multiply, matrices), vectors)
@@ -85,12 +85,12 @@ class Chain:
         shifted = (replace(s, matrix=s.matrix - shift * o.matrix) for s, o in pairs)
         return replace(self, segments=tuple(shifted))
 
-    def magnitudes(self, values: Array) -> Array:
+    def magnitudes(self, values: Values) -> Reals:
         """``abs(self) @ values``, counting the entries within chunks only."""
-        parts = [multiply(abs(s.matrix), x)[s.used] for s, x in self._split(values)]
+        parts = [multiply(np.abs(s.matrix), x)[s.used] for s, x in self._split(values)]
         return np.concatenate(parts)
 
-    def __matmul__(self, values: Array) -> Array:
+    def __matmul__(self, values: Values) -> Values:
         """The product with ``(slots, columns)``."""
         pieces = list(self._split(values))
         dtype = np.result_type(values, self.dtype)
@@ -104,7 +104,7 @@ class Chain:
             ]
         )
 
-    def _split(self, values: Array) -> Iterator[tuple[Segment, Array]]:
+    def _split(self, values: Values) -> Iterator[tuple[Segment, Values]]:
         start = 0
         for segment in self.segments:
             used = segment.used
@@ -114,7 +114,7 @@ class Chain:
             start = stop
             yield segment, padded
 
-    def _carry(self, states: list[Array], part: slice, step: int) -> None:
+    def _carry(self, states: list[Values], part: slice, step: int) -> None:
         """Replace what each chunk sends by what reaches it."""
         state = np.zeros_like(states[0][0, part])
         if not state.size:

@@ -9,12 +9,14 @@ A chain with leftward states only is swept as its mirror image.
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._progress import report
 from .._reference.polynomials import frozen
-from .._types import Array
+from .._types import Reals, Values
 from .chain import Chain, Segment, multiply
 from .direct import row_scales
 from .layout import Layout
@@ -40,13 +42,13 @@ class _Condensed:
         inner = matrix[:, 1:-1, 1:-1]
         if not self.real.all():
             inner = np.where(self.real[:, 1:, None], inner, np.eye(inner.shape[1]))
-        scales = row_scales(abs(inner).max(axis=2, initial=0))
+        scales = row_scales(np.abs(inner).max(axis=2, initial=0))
         self._inverse = np.linalg.inv(inner * scales[..., None])
         self._inverse *= scales[:, None] * self.real[: len(inner), None, 1:]
         self._end_rows, self._end_columns = matrix[:, ends], matrix[:, :, ends]
         columns = _folded(segment.incoming, size, 0, self._end_columns)
         rows = _folded(segment.outgoing, size, -1, self._end_rows.mT).mT
-        transfer = rows[:, :, 1:-1] @ (self._inverse @ columns[:, 1:-1])
+        transfer: NDArray[Any] = rows[:, :, 1:-1] @ (self._inverse @ columns[:, 1:-1])
         np.negative(transfer, out=transfer)
         transfer[:, -2:] += columns[:, ends]
         transfer[:, :-2, -2:] += rows[:, :-2, ends]
@@ -55,24 +57,24 @@ class _Condensed:
         decay = np.pad(1 + segment.loss, ((0, 0), (0, 2)))[..., None]
         self._decay = np.broadcast_to(decay, (segment.count, *decay.shape[1:]))
 
-    def respond(self, chunk: int, inputs: Array) -> Array:
+    def respond(self, chunk: int, inputs: Values) -> Values:
         """One chunk's outputs without a load."""
         # Ports are real, so they take a complex column as two real ones.
         read = self._reading.dot(inputs.view(float)).view(inputs.dtype)
         written = self._transfer[chunk].dot(read).view(float)
-        outputs: Array = self._writing.dot(written).view(inputs.dtype)
+        outputs: Values = self._writing.dot(written).view(inputs.dtype)
         outputs += self._decay[chunk] * inputs
         return outputs
 
-    def outputs(self, load: Array) -> Array:
+    def outputs(self, load: Values) -> Values:
         """All chunks' outputs without inputs; ``load`` is ``(count, size, columns)``."""
         inner = multiply(self._inverse, load[:, 1:])
         rows = multiply(self._end_rows[:, :, 1:-1], inner)
-        rows[:, self._first] -= load[:, 0]
+        rows[:, self._first] = rows[:, self._first] - load[:, 0]
         states = self.segment.sent(multiply(self._spread[None, :, 1:-1], inner))
         return np.concatenate([states, rows], axis=1)
 
-    def unknowns(self, load: Array, inputs: Array) -> Array:
+    def unknowns(self, load: Values, inputs: Values) -> Values:
         felt = multiply(self._collect[None, 1:-1], self.segment.felt(inputs[:, :-2]))
         felt = felt + multiply(self._end_columns[:, 1:-1], inputs[:, -2:])
         inner = multiply(self._inverse, load[:, 1:] - felt)
@@ -128,7 +130,7 @@ class ChainLU:
             self._response[i], self._inverse[i], self._onward[i] = response, inverse, onward
             reflected = through + response.dot(onward)
 
-    def solve(self, rhs: Array) -> Array:
+    def solve(self, rhs: Values) -> Values:
         if np.iscomplexobj(rhs) and self._dtype.kind != "c":
             return in_real_arithmetic(self.solve, rhs)
         padded = np.pad(rhs, ((1, 0), (0, 0)))
@@ -145,7 +147,7 @@ class ChainLU:
         solved = [part.unknowns(load, own) for (part, load), own in zip(pairs, shares, strict=True)]
         return np.concatenate(solved)[1:]
 
-    def _inputs(self, outputs: Array) -> Array:
+    def _inputs(self, outputs: Values) -> Values:
         right, chunks = self._right, len(outputs)
         leftward = np.zeros((chunks + 1, self._left + 1, outputs.shape[2]), self._dtype)
         inputs, half_row = np.zeros(outputs.shape[1:], outputs.dtype), 0.0
@@ -165,12 +167,12 @@ class ChainLU:
 
 
 @lru_cache(maxsize=32)
-def _folding(blocks: int, size: int) -> tuple[Array, Array]:
+def _folding(blocks: int, size: int) -> tuple[Reals, Reals]:
     layout = Layout(np.full(blocks, size))
     return frozen(layout.collect.toarray()), frozen(layout.spread.toarray())
 
 
-def _folded(slots: Array, size: int, first: int, beside: Array | None = None) -> Array:
+def _folded(slots: Values, size: int, first: int, beside: Values | None = None) -> Values:
     """``collect @ slots`` for ``first`` 0, or ``spread.T @ slots`` for -1, and ``beside``."""
     count, _, width = slots.shape
     blocks = slots.reshape(count, slots.shape[1] // (size + 1), size + 1, width)
@@ -185,17 +187,17 @@ def _folded(slots: Array, size: int, first: int, beside: Array | None = None) ->
     return whole
 
 
-def _bordered(matrix: Array) -> Array:
+def _bordered(matrix: Values) -> Reals:
     """Extended to pass the two shared unknowns, or rows, through."""
     bordered = np.zeros(np.add(matrix.shape, 2))
     bordered[:-2, :-2], bordered[-2:, -2:] = matrix, np.eye(2)
     return bordered
 
 
-def _inverse(matrix: Array) -> Array:
+def _inverse(matrix: Values) -> Values:
     if len(matrix) == 1:
         if not matrix[0, 0]:
             raise np.linalg.LinAlgError("a pivot is zero")
         return 1 / matrix
-    scales = row_scales(abs(matrix).max(axis=1))
+    scales = row_scales(np.abs(matrix).max(axis=1))
     return np.asarray(np.linalg.inv(matrix * scales[:, None]) * scales)

@@ -6,25 +6,25 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs
 
-from .._types import Array
+from .._types import Reals, Values
 from .limits import require_memory
 from .real import in_real_arithmetic
 
 
 class Factors(Protocol):
-    def solve(self, rhs: Array) -> Array:
+    def solve(self, rhs: Values) -> Values:
         """The solutions for right-hand sides ``(size, count)``, real or complex."""
 
 
-def row_scales(largest: Array) -> Array:
+def row_scales(largest: Reals) -> Reals:
     if not largest.all() or not np.isfinite(largest).all():
         raise np.linalg.LinAlgError("a row is zero or not finite")
     return 1 / largest
 
 
 class DenseLU:
-    def __init__(self, matrix: Array) -> None:
-        self._scales = row_scales(abs(matrix).max(axis=1, initial=0))[:, None]
+    def __init__(self, matrix: Values) -> None:
+        self._scales = row_scales(np.abs(matrix).max(axis=1, initial=0))[:, None]
         self._lu = np.multiply(matrix, self._scales, order="F")
         if matrix.size:
             (getrf,) = get_lapack_funcs(("getrf",), (self._lu,))
@@ -32,12 +32,12 @@ class DenseLU:
             if info:
                 raise np.linalg.LinAlgError("a pivot is zero")
 
-    def solve(self, rhs: Array) -> Array:
+    def solve(self, rhs: Values) -> Values:
         if np.iscomplexobj(rhs) and not np.iscomplexobj(self._lu):
             return in_real_arithmetic(self.solve, rhs)
         return self._substitute(rhs * self._scales) if rhs.size else rhs
 
-    def _substitute(self, rhs: Array) -> Array:
+    def _substitute(self, rhs: Values) -> Values:
         (getrs,) = get_lapack_funcs(("getrs",), (self._lu,))
         # The wrapper renumbers the pivots in place, so threads must not share them.
         return np.asarray(getrs(self._lu, self._pivots.copy(), rhs)[0])
@@ -61,6 +61,6 @@ class BandedLU(DenseLU):
             if info:
                 raise np.linalg.LinAlgError("a pivot is zero")
 
-    def _substitute(self, rhs: Array) -> Array:
+    def _substitute(self, rhs: Values) -> Values:
         (gbtrs,) = get_lapack_funcs(("gbtrs",), (self._lu,))
         return np.asarray(gbtrs(self._lu, *self._band, rhs, self._pivots.copy())[0])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from .._types import Array, Indices
+from .._types import Indices, Mask, Values
 
 
 class Layout:
@@ -31,7 +31,7 @@ class Layout:
         offsets = slot + np.append(block, np.int32(len(sizes)))
         self.spread = sparse.csr_array((signs, columns, offsets), shape=(self.slots, self.unknowns))
 
-    def padded(self, values: Array) -> Array:
+    def padded(self, values: Values) -> Values:
         """Slot values as ``(blocks, largest size + 1)``, zeros standing before the last slot."""
         used = used_slots(self.sizes)
         result = np.zeros(used.shape, values.dtype)
@@ -39,7 +39,7 @@ class Layout:
         return result
 
 
-def used_slots(sizes: Indices) -> Array:
+def used_slots(sizes: Indices) -> Mask:
     """Which slots are real when blocks are padded to the largest: ``(blocks, largest + 1)``."""
     used = np.arange(sizes.max() + 1) < sizes[:, None]
     used[:, -1] = True

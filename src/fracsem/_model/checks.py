@@ -27,14 +27,14 @@ def number(name: str, value: Any) -> complex:
     return result if result.imag else result.real
 
 
-def real(name: str, value: Any) -> float:
+def real(name: str, value: object) -> float:
     result = number(name, value)
     if result.imag:
         raise TypeError(f"{name} must be a real number, got {value!r}")
     return result.real
 
 
-def integer(name: str, value: Any, least: int, most: int | None = None) -> int:
+def integer(name: str, value: object, least: int, most: int | None = None) -> int:
     if not isinstance(value, numbers.Integral) or isinstance(value, bool):
         raise TypeError(f"{name} must be a whole number, got {value!r}")
     if int(value) < least:
@@ -44,7 +44,7 @@ def integer(name: str, value: Any, least: int, most: int | None = None) -> int:
     return int(value)
 
 
-def choice(name: str, value: Any, allowed: tuple[str, ...]) -> str:
+def choice(name: str, value: object, allowed: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, got {value!r}")
     return value
@@ -70,7 +70,7 @@ def interval(value: Any) -> tuple[float, float]:
     return left, right
 
 
-def reals(name: str, values: Any) -> np.ndarray[Any, Any]:
+def reals(name: str, values: Any) -> Reals:
     """A new one-dimensional array of finite floats; one number counts as a list of one."""
     try:
         given = np.atleast_1d(values if np.ndim(values) or is_number(values) else list(values))
@@ -85,7 +85,7 @@ def reals(name: str, values: Any) -> np.ndarray[Any, Any]:
     return result
 
 
-def increasing(name: str, values: np.ndarray[Any, Any]) -> None:
+def increasing(name: str, values: Reals) -> None:
     falls = np.flatnonzero(np.diff(values) <= 0)
     if falls.size:
         i = int(falls[0])

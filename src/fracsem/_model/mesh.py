@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._reference.polynomials import frozen
-from .._types import Array
+from .._types import Positions, Reals
 from . import checks, positions
 
 MAX_ELEMENTS = 5_000_000
 MIN_WIDTH = 1e-140  # below it, a width to the power -2 overflows
 
-Grading = Callable[[int], tuple[Array, Array]]
+Grading = Callable[[int], tuple[Reals, Reals]]
 """From a count to the nodes and widths of that many elements on (0, 1), finest at 0."""
 
 
@@ -39,7 +39,7 @@ class Mesh:
         else:
             self._set(positions.at(x), widths, None)
 
-    def _set(self, nodes: Array, widths: Array, ratio: float | None) -> None:
+    def _set(self, nodes: Positions, widths: Reals, ratio: float | None) -> None:
         check_count(widths.size)
         if not widths.min() >= MIN_WIDTH:
             raise ValueError(
@@ -49,7 +49,9 @@ class Mesh:
         self._positions, self._widths, self._ratio = frozen(nodes), frozen(widths), ratio
 
     @classmethod
-    def _build(cls, nodes: Array, widths: Array | None = None, ratio: float | None = None) -> Mesh:
+    def _build(
+        cls, nodes: Positions, widths: Reals | None = None, ratio: float | None = None
+    ) -> Mesh:
         """From exact positions; ``ratio`` promises that each width is that multiple of the last."""
         mesh = cls.__new__(cls)
         mesh._set(nodes, positions.widths(nodes) if widths is None else widths, ratio)
@@ -80,7 +82,7 @@ class Mesh:
         if not 0 < checks.real("mu", mu) <= 1:
             raise ValueError(f"mu must satisfy 0 < mu <= 1 (it is alpha - 1), got {mu!r}")
 
-        def grading(count: int) -> tuple[Array, Array]:
+        def grading(count: int) -> tuple[Reals, Reals]:
             nodes = (np.arange(count + 1) / count) ** (1 / mu)
             return nodes, np.diff(nodes)
 
@@ -109,7 +111,7 @@ class Mesh:
                 'to the next, and side="right" puts the fine end on the right'
             )
 
-        def grading(count: int) -> tuple[Array, Array]:
+        def grading(count: int) -> tuple[Reals, Reals]:
             e = np.arange(count + 1)
             sizes = growth ** (e - count) / -np.expm1(-count * np.log(growth))
             return sizes * -np.expm1(-e * np.log(growth)), sizes[:-1] * (growth - 1)
@@ -151,12 +153,12 @@ class Mesh:
         return cls._build(np.append(starts, right), sizes, ratio)
 
     @property
-    def nodes(self) -> Array:
+    def nodes(self) -> Reals:
         """The ``elements + 1`` element boundaries, rounded to floats."""
         return self._positions.real
 
     @property
-    def widths(self) -> Array:
+    def widths(self) -> Reals:
         return self._widths
 
     @property
@@ -199,7 +201,7 @@ def check_count(n: int) -> int:
     return n
 
 
-def _even(count: int) -> tuple[Array, Array]:
+def _even(count: int) -> tuple[Reals, Reals]:
     return np.arange(count + 1) / count, np.full(count, 1 / count)
 
 

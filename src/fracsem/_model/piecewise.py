@@ -4,43 +4,49 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from .._types import Array, Indices
+from .._types import Coefficients, Indices, Positions, Reals, Values
 from . import positions
 
 _BATCH = 1 << 15  # points at a time: the recurrence then stays in cache
+
+
+def as_coefficients(series: Values) -> Coefficients:
+    """Declare a computed array to hold Legendre series."""
+    return cast(Coefficients, series)
 
 
 @dataclass(frozen=True, eq=False)
 class Piecewise:
     """Legendre ``coefficients`` ``(pieces, degree + 1)`` between ``pieces + 1`` exact positions."""
 
-    nodes: Array
-    coefficients: Array
+    nodes: Positions
+    coefficients: Coefficients
 
     @cached_property
-    def widths(self) -> Array:
+    def widths(self) -> Reals:
         return positions.widths(self.nodes)
 
     @property
     def degree(self) -> int:
         return int(self.coefficients.shape[1]) - 1
 
-    def piece_of(self, points: Array) -> Indices:
+    def piece_of(self, points: Positions) -> Indices:
         """The piece that holds each position; a node belongs to the piece on its right."""
         found = np.searchsorted(self.nodes, points, side="right") - 1
         return np.clip(found, 0, self.nodes.size - 2)
 
-    def __call__(self, points: Array) -> Array:
+    def __call__(self, points: Reals | Positions) -> Values:
         """Values at a one-dimensional array of floats or positions."""
         pieces = self.piece_of(positions.at(points))
         local = 2 * positions.distance(self.nodes[pieces], points) / self.widths[pieces] - 1
         return self.on_pieces(pieces, np.clip(local, -1, 1)[:, None])[:, 0]
 
-    def on_pieces(self, pieces: Indices, local: Array) -> Array:
+    def on_pieces(self, pieces: Indices, local: Reals) -> Values:
         """Values at reference coordinates ``local`` ``(len(pieces), points)``."""
         values = np.empty(local.shape, self.coefficients.dtype)
         step = max(1, _BATCH // local.shape[1])
@@ -53,7 +59,7 @@ class Piecewise:
 
     def derivative(self) -> Piecewise:
         slopes = legendre.legder(self.coefficients, axis=1)
-        return Piecewise(self.nodes, slopes * (2 / self.widths[:, None]))
+        return Piecewise(self.nodes, as_coefficients(slopes * (2 / self.widths[:, None])))
 
     def integral(self) -> complex:
         total: complex = (self.widths @ self.coefficients[:, 0]).item()
@@ -62,4 +68,4 @@ class Piecewise:
     def mirrored(self) -> Piecewise:
         """The function of ``-x``."""
         signs = (-1.0) ** np.arange(self.degree + 1)
-        return Piecewise(-self.nodes[::-1], self.coefficients[::-1] * signs)
+        return Piecewise(-self.nodes[::-1], as_coefficients(self.coefficients[::-1] * signs))

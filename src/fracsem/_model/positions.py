@@ -8,14 +8,14 @@ those lexicographically, so ``sort``, ``unique`` and ``searchsorted`` work on th
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Array
+from .._types import Positions, Reals
 
 
-def at(x: ArrayLike) -> Array:
+def at(x: ArrayLike) -> Positions:
     return np.asarray(x, dtype=complex)
 
 
-def shifted(start: ArrayLike, offset: ArrayLike) -> Array:
+def shifted(start: ArrayLike, offset: ArrayLike) -> Positions:
     """The position ``start + offset``."""
     origin = at(start)
     nearest, remainder = _two_sum(origin.real, np.asarray(offset))
@@ -23,17 +23,17 @@ def shifted(start: ArrayLike, offset: ArrayLike) -> Array:
     return np.asarray(nearest + 1j * remainder)
 
 
-def distance(start: ArrayLike, stop: ArrayLike) -> Array:
+def distance(start: ArrayLike, stop: ArrayLike) -> Reals:
     """``stop - start`` as floats, accurate relative to itself."""
     difference = np.subtract(stop, start)
     return np.asarray(difference.real + difference.imag)
 
 
-def widths(nodes: Array) -> Array:
+def widths(nodes: Positions) -> Reals:
     return distance(nodes[:-1], nodes[1:])
 
 
-def _two_sum(a: Array, b: Array) -> tuple[Array, Array]:
+def _two_sum(a: Reals, b: Reals) -> tuple[Reals, Reals]:
     total = a + b
     share = total - a
     return total, (a - (total - share)) + (b - share)

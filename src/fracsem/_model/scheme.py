@@ -8,7 +8,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from .._types import Array, Indices
+from .._types import Indices, Reals
 from . import checks
 from .mesh import Mesh
 
@@ -20,7 +20,7 @@ MAX_MODES = 25_000_000  # elements times (highest degree + 1)
 class History(Protocol):
     """History blocks that were computed ahead."""
 
-    def _blocks_for(self, alpha: float, elements: int, degree: int) -> Array:
+    def _blocks_for(self, alpha: float, elements: int, degree: int) -> Reals:
         """For width 2 and differences ``1..elements-1``: ``(elements - 1, degree + 1, degree)``.
 
         Rows are the test functions, and columns the Legendre modes of ``du/dz``.

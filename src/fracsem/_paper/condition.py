@@ -4,18 +4,18 @@ import numpy as np
 
 import fracsem as fs
 
-from .._types import Array
+from .._types import Values
 from . import published
 from .outcome import Case, Comparison, Finding, Outcome, Table
 
 
-def matrix(scheme: fs.Scheme) -> Array:
+def matrix(scheme: fs.Scheme) -> Values:
     return fs.assemble(fs.RiemannLiouville(1.5), scheme).toarray()
 
 
 def run() -> Outcome:
     local, global_ = _table("local"), _table("global")
-    row_sizes = abs(matrix(fs.Scheme(fs.Mesh.uniform(2), 3, "global"))).max(axis=1)
+    row_sizes = np.abs(matrix(fs.Scheme(fs.Mesh.uniform(2), 3, "global"))).max(axis=1)
     return Outcome(
         "Condition numbers",
         "The assembled matrix on uniform elements, in the infinity norm, with mu = 1/2. The paper "

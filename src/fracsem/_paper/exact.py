@@ -10,7 +10,7 @@ from scipy.special import hyp2f1, poch
 
 import fracsem as fs
 
-from .._types import Array
+from .._types import Reals
 
 KINK = 0.5
 _KUMMER_TERMS = 55  # reaches rounding for phases up to 3 pi
@@ -21,8 +21,8 @@ class Manufactured:
     """A solution ``u(x)``, and ``load(alpha, x)``, its left Riemann-Liouville derivative."""
 
     formula: str
-    u: Callable[[Array], Array]
-    load: Callable[[float, Array], Array]
+    u: Callable[[Reals], Reals]
+    load: Callable[[float, Reals], Reals]
     breakpoints: tuple[float, ...] = ()
 
     def solve(self, mu: float, scheme: fs.Scheme) -> fs.Solution:
@@ -37,7 +37,7 @@ class Manufactured:
 def power_product(left: float, right: float) -> Manufactured:
     """``x^left (1 - x)^right``, whose derivative is a power times Gauss's function."""
 
-    def load(alpha: float, x: Array) -> Array:
+    def load(alpha: float, x: Reals) -> Reals:
         lowered = left + 1 - alpha
         factor = hyp2f1(-right, left + 1, lowered, x)
         return np.asarray(poch(lowered, alpha) * x ** (left - alpha) * factor)
@@ -46,7 +46,7 @@ def power_product(left: float, right: float) -> Manufactured:
     return Manufactured(formula, lambda x: x**left * (1 - x) ** right, load)
 
 
-def _wave_derivative(alpha: float, factor: Polynomial, wavenumber: float, x: Array) -> Array:
+def _wave_derivative(alpha: float, factor: Polynomial, wavenumber: float, x: Reals) -> Reals:
     """``D^alpha`` of ``factor(x) exp(i wavenumber x)``, which is zero for ``x <= 0``.
 
     Each power gives a ``1F1(p + 1; p + 1 - alpha; z)``, whose series cancels. Kummer's
@@ -62,7 +62,7 @@ def _wave_derivative(alpha: float, factor: Polynomial, wavenumber: float, x: Arr
     return np.where(x > 0, np.exp(z) * total, 0.0)
 
 
-def _kinked_derivative(alpha: float, factor: Polynomial, wavenumber: float, x: Array) -> Array:
+def _kinked_derivative(alpha: float, factor: Polynomial, wavenumber: float, x: Reals) -> Reals:
     """The same with ``|x - KINK|`` in it, taken as ``(KINK - x) + 2 max(x - KINK, 0)``."""
     smooth = _wave_derivative(alpha, factor * (KINK - _X), wavenumber, x)
     ramp = _wave_derivative(alpha, 2 * _X * factor(_X + KINK), wavenumber, x - KINK)

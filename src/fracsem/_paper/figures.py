@@ -91,7 +91,7 @@ def _fading_errors(figure: Figure, outcome: Outcome) -> None:
 
 def _matrices(figure: Figure, schemes: dict[str, fs.Scheme]) -> None:
     for ax, (title, scheme) in zip(figure.subplots(1, len(schemes)), schemes.items(), strict=True):
-        sizes = abs(condition.matrix(scheme))
+        sizes = np.abs(condition.matrix(scheme))
         shown = np.ma.masked_less(sizes / sizes.max(), _FAINTEST)
         image = ax.imshow(shown, norm=LogNorm(_FAINTEST, 1), cmap="viridis_r")
         for edge in np.cumsum(scheme.degrees)[:-1] - 0.5:

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._types import Array
+from .._types import Reals
 
 
-def integral_matrix(nu: float, mu: float, rows: int, columns: int) -> Array:
+def integral_matrix(nu: float, mu: float, rows: int, columns: int) -> Reals:
     """``int v_k I^nu P_p dz`` for ``k < rows``, ``p < columns``; ``I^nu`` is based at -1.
 
     ``v_k = (1 - z)^mu P_k^(mu,-mu)`` is ``Gamma(k + 1 + mu) / k!`` times the right-sided
@@ -21,7 +21,7 @@ def integral_matrix(nu: float, mu: float, rows: int, columns: int) -> Array:
     return np.asarray(growth[:, None] * matrix)
 
 
-def symmetric_matrix(nu: float, rows: int, columns: int) -> Array:
+def symmetric_matrix(nu: float, rows: int, columns: int) -> Reals:
     """The odd part of ``integral_matrix(nu, 0)`` over ``2 sin(pi nu / 2)``, finite at ``nu = 0``.
 
     The even part cancels between the left and right halves of the fractional Laplacian.
@@ -30,7 +30,7 @@ def symmetric_matrix(nu: float, rows: int, columns: int) -> Array:
     return _from_corner(nu, 0.0, odd, rows, columns)
 
 
-def _from_corner(order: float, even: float, odd: float, rows: int, columns: int) -> Array:
+def _from_corner(order: float, even: float, odd: float, rows: int, columns: int) -> Reals:
     """Extend the entries (0, 0) and (1, 0) of ``int P_k I^order P_p dz`` to all the others.
 
     In Fourier space an entry is a Weber-Schafheitlin integral (DLMF 10.22.57): a function of

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.special import binom, factorial
 
-from .._types import Array
+from .._types import Reals
 from .polynomials import frozen, gauss, jacobi, parity
 
 _SLOW = 0.5
@@ -22,7 +22,7 @@ def fast_rate(degree: int) -> float:
     return max(20.0, float(degree * degree))
 
 
-def transforms(degree: int, mu: float, rates: Array) -> Array:
+def transforms(degree: int, mu: float, rates: Reals) -> Reals:
     """``int (1 - z)^mu P_k^(mu,-mu)(z) exp(-rate (1 + z)) dz``, ``(degree + 1, *rates.shape)``.
 
     Each is a polynomial: in the rate where that is slow, in its logarithm on each octave
@@ -50,13 +50,13 @@ def transforms(degree: int, mu: float, rates: Array) -> Array:
     return values.take(places, axis=1).reshape(degree + 1, *rates.shape)
 
 
-def scaled_transforms(degree: int, mu: float, scales: Array, rates: Array) -> Array:
+def scaled_transforms(degree: int, mu: float, scales: Reals, rates: Reals) -> Reals:
     """``transforms`` at ``scales[e] * rates[j]``, of shape ``(scales, degree + 1, rates)``.
 
     Where many scales lie within a factor of 4, a few are computed and the rest interpolated.
     """
 
-    def computed(own: Array) -> Array:
+    def computed(own: Reals) -> Reals:
         return transforms(degree, mu, np.outer(own, rates)).transpose(1, 0, 2)
 
     if scales.size < 2 * _SCALES:
@@ -78,7 +78,7 @@ def scaled_transforms(degree: int, mu: float, scales: Array, rates: Array) -> Ar
     return values.reshape(scales.size, degree + 1, rates.size)
 
 
-def _powers(values: Array, count: int) -> Array:
+def _powers(values: Reals, count: int) -> Reals:
     powers = np.empty((count, values.size))
     powers[0], powers[1], done = 1, values, 2
     while done < count:
@@ -89,7 +89,7 @@ def _powers(values: Array, count: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _tables(degree: int, mu: float) -> tuple[Array, ...]:
+def _tables(degree: int, mu: float) -> tuple[Reals, ...]:
     """The coefficients of the powers on each piece, ``(degree + 1, terms)``."""
     depths, weights = _graded_rule(degree, mu)
     weighted = jacobi(degree, mu, depths - 1) * weights
@@ -105,7 +105,7 @@ def _tables(degree: int, mu: float) -> tuple[Array, ...]:
 
 
 @cache
-def _interpolation(count: int) -> tuple[Array, Array, Array]:
+def _interpolation(count: int) -> tuple[Reals, Reals, Reals]:
     """Chebyshev points, and from values there to a series and on to powers.
 
     The two steps stay apart: the series falls fast enough to tame the large second matrix.
@@ -113,10 +113,10 @@ def _interpolation(count: int) -> tuple[Array, Array, Array]:
     points, to_powers = chebyshev.chebpts1(count), np.eye(count)
     for k in range(2, count):
         to_powers[k] = 2 * np.roll(to_powers[k - 1], 1) - to_powers[k - 2]
-    return points, np.linalg.inv(chebyshev.chebvander(points, count - 1)).T, to_powers
+    return points, np.linalg.inv(chebyshev.chebvander(points, count - 1)).T.astype(float), to_powers
 
 
-def _graded_rule(degree: int, mu: float) -> tuple[Array, Array]:
+def _graded_rule(degree: int, mu: float) -> tuple[Reals, Reals]:
     """Values of ``1 + z`` and weights (with ``(1 - z)^mu``) on panels that shrink toward -1."""
     count = 4 * (degree // 8) + 22
     panels = math.ceil(math.log(fast_rate(degree) / 6, 4))
@@ -131,7 +131,7 @@ def _graded_rule(degree: int, mu: float) -> tuple[Array, Array]:
     )
 
 
-def _fast_series(degree: int, mu: float) -> Array:
+def _fast_series(degree: int, mu: float) -> Reals:
     """Watson's lemma: the coefficient of ``rate^-(m+1)`` is the ``m``-th derivative at -1."""
     terms = _FAST_TERMS
     k, m = np.arange(degree + 1)[:, None], np.arange(terms)[None]

@@ -1,20 +1,24 @@
 """Jacobi polynomials, Gauss rules and the modal basis on [-1, 1]."""
 
 from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import roots_jacobi
 
-from .._types import Array
+from .._types import Reals
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
 
 
-def frozen(values: Array) -> Array:
+def frozen(values: _Array) -> _Array:
     """Make an array read-only, so that a cache or an immutable value can hand it out."""
     values.flags.writeable = False
     return values
 
 
-def jacobi(degree: int, mu: float, points: Array) -> Array:
+def jacobi(degree: int, mu: float, points: Reals) -> Reals:
     """``P_k^(mu,-mu)(points)`` for ``k = 0..degree``, shape ``(degree + 1, *points.shape)``.
 
     Times ``(1 - z)^mu`` these are the poly-fractonomials; ``mu = 0`` gives Legendre's.
@@ -32,20 +36,20 @@ def jacobi(degree: int, mu: float, points: Array) -> Array:
 
 
 @lru_cache(maxsize=256)
-def gauss(count: int, mu: float = 0.0) -> tuple[Array, Array]:
+def gauss(count: int, mu: float = 0.0) -> tuple[Reals, Reals]:
     """Points and weights for ``int (1 - z)^mu p(z) dz``, exact to degree ``2 count - 1``."""
     points, weights = roots_jacobi(count, mu, 0.0)
     return frozen(points), frozen(weights)
 
 
 @lru_cache(maxsize=64)
-def interpolation(count: int, mu: float = 0.0) -> Array:
+def interpolation(count: int, mu: float = 0.0) -> Reals:
     """``values @ matrix`` expands values at ``gauss(count)`` in the ``P_k^(mu,-mu)``."""
-    return frozen(np.linalg.inv(jacobi(count - 1, mu, gauss(count)[0])))
+    return frozen(np.linalg.inv(jacobi(count - 1, mu, gauss(count)[0])).astype(float))
 
 
 @lru_cache(maxsize=64)
-def modal_basis(degree: int) -> Array:
+def modal_basis(degree: int) -> Reals:
     """Row ``p`` holds the Legendre coefficients of ``psi_p``, shape ``(degree + 1, degree + 1)``.
 
     ``psi_0 = (1 - z)/2``, ``psi_degree = (1 + z)/2`` and between them the bubbles
@@ -61,7 +65,7 @@ def modal_basis(degree: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def trial_basis(degree: int) -> Array:
+def trial_basis(degree: int) -> Reals:
     """As ``modal_basis``, with the constant 1 in place of ``psi_0``.
 
     An element's coordinates are then its left value, its bubbles and its increment, so a
@@ -73,7 +77,7 @@ def trial_basis(degree: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def trial_slopes(degree: int) -> Array:
+def trial_slopes(degree: int) -> Reals:
     """Legendre coefficients of the derivatives of ``trial_basis``: ``(degree + 1, degree)``."""
     slopes = np.zeros((degree + 1, degree))
     p = np.arange(1, degree)
@@ -82,6 +86,6 @@ def trial_slopes(degree: int) -> Array:
     return frozen(slopes)
 
 
-def parity(count: int) -> Array:
+def parity(count: int) -> Reals:
     """``(-1)^k``: what mirroring an element does to Legendre coefficient ``k``."""
     return 1.0 - 2.0 * (np.arange(count) % 2)

@@ -5,15 +5,18 @@ import numpy as np
 from .._model import positions
 from .._model.piecewise import Piecewise
 from .._reference.polynomials import gauss, jacobi
-from .._types import Array
+from .._types import Positions, Reals
 from .plan import Plan
 from .singularities import Singularities
 
+_ON_THE_MARGIN = 0.999  # a point placed on the margin may come out just within it
+_ROUNDING = 4e-15  # of an element's value: smaller modes are the projection's own noise
 
-class Measure:
+
+class ErrorNorm:
     """Chebyshev ``points`` on the part of each element that lies outside the margins."""
 
-    def __init__(self, nodes: Array, degree: int, singularities: Singularities) -> None:
+    def __init__(self, nodes: Positions, degree: int, singularities: Singularities) -> None:
         widths = positions.widths(nodes)
         room = singularities.room(nodes[:-1], nodes[1:])
         low, high = (np.maximum(singularities.margin - gap, 0) / widths for gap in room)
@@ -23,18 +26,18 @@ class Measure:
         points = positions.shifted(nodes[kept, None], offsets).ravel()
         # A fixed scheme's elements may hold a rough point inside.
         self.points = points[
-            np.minimum(*singularities.room(points, points)) >= 0.999 * singularities.margin
+            np.minimum(*singularities.room(points, points)) >= _ON_THE_MARGIN * singularities.margin
         ]
 
     def largest(self, function: Piecewise) -> float:
-        return float(abs(function(self.points)).max())
+        return float(np.abs(function(self.points)).max())
 
     def bound(self, function: Piecewise) -> float:
         """A quick upper bound on ``largest``, for a function on the same nodes."""
         return float(abs(function.coefficients[self._pieces]).sum(axis=1).max())
 
 
-class Comparison(Measure):
+class Comparison(ErrorNorm):
     """Between the solutions of a plan's two schemes."""
 
     def __init__(self, plan: Plan) -> None:
@@ -54,15 +57,15 @@ class Comparison(Measure):
     ) -> tuple[float, float]:
         """The relative difference, and the size it is relative to."""
         values = fine(self.points)
-        size = max(float(abs(values).max()), least_size)
+        size = max(float(np.abs(values).max()), least_size)
         return relative(float(abs(values - coarse(self.points)).max()), size), size
 
-    def profile(self, fine: Piecewise, size: float) -> Array:
+    def profile(self, fine: Piecewise, size: float) -> Reals:
         """The relative sizes of the finer solution's modes on the plan's own elements."""
         modes = fine.coefficients[self._first_parts]
         values = fine(self._in_cut).reshape(self._in_sight.shape)
         cut = (values - values[:, :1]) @ self._projection * self._in_sight
-        modes[self._cut] = cut * (abs(cut) > 4e-15 * abs(values[:, :1]))  # less is rounding
+        modes[self._cut] = cut * (np.abs(cut) > _ROUNDING * np.abs(values[:, :1]))
         return np.asarray(np.nan_to_num(abs(modes) / (size or 1)))
 
 

@@ -1,67 +1,155 @@
-"""The plans from which refinement starts."""
+"""The plans from which refinement starts: graded, and fine enough for the data."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from .._discrete.form import Form
 from .._errors import ToleranceError
-from .._sampling.panels import Accuracy
-from .._sampling.resolution import resolve
-from .._sampling.resolved import Resolved
-from .._types import Array
+from .._model import positions
+from .._types import Reals
+from .element_rules import halved, refined
+from .layers import Edit, Tips, full_degree, layers
 from .plan import Plan
-from .shared_errors import resolving_coefficients
-from .singularities import Singularities
+from .shared_errors import from_coefficients, from_ripples, in_sight, smoothing
+from .singularities import LAYER_REACHES, Singularities
+from .task import Demand, Outline
 
-_THINNEST_LAYER = 1e-45
 _CAUTION = 10  # a first plan this much finer than expected usually spares a second round
+_THINNEST_LAYER = 1e-45  # of the domain; layers, and the data's panels, go no deeper
+_SMOOTH_EXPONENT = 20  # a smooth side is graded as if it held this power, so to a few reaches
+_COEFFICIENT_SHARE = 1 / 4  # of the tolerance, for what assembly misses of the coefficients
+# Refining for the data takes no solve, but stops after so many passes or at so many unknowns,
+# and leaves the rest to the loop and its budget.
+_PASSES, _MAX_UNKNOWNS = 16, 100_000
+_HALVINGS, _MAX_HALVED_UNKNOWNS = 30, 20_000
+# An element of degree p loses the waves from about this many times p over its width on.
+_FIRST_LOST_WAVE = 4
+# Past this many rough points, local tests lose more by not conserving the load than they gain.
+_FEW_POINTS = 12
+# An exponent this far below the order comes from unbounded data.
+_UNBOUNDED = 0.05
+# Local tests come second if drift needs more elements than the first, and never past the second.
+_MANY_FOR_DRIFT, _TOO_MANY_FOR_DRIFT = 10, 2000
+# Continuous tests zigzag near order 1. They need the order this far above it, per digit.
+_ORDER_PER_DIGIT = 0.012
 
 
-def first_plans(
-    form: Form,
-    data: Sequence[Resolved],
-    breakpoints: Array,
-    tol: float,
-    widest: float = np.inf,
-    preferred: tuple[str, ...] = (),
-    **expected: Any,
-) -> Iterator[Plan]:
-    """For each suitable test space, a plan that is graded and resolves the coefficients.
+def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
+    """One for each suitable test space, the most promising first."""
+    singularities = outline.singularities
+    _check_layer(singularities, tol)
+    for test in dict.fromkeys(outline.preferred_tests + _suitable_tests(singularities, tol)):
+        plan = _graded(replace(singularities, test=test), tol / _CAUTION, outline.widest)
+        plan = _resolving_coefficients(plan, tol)
+        for demand in outline.demands:
+            plan = _resolving(plan, demand, tol)
+            if demand.is_first_state:
+                plan = _holding(plan, demand, tol)
+        yield plan
 
-    Coefficients are sampled element by element, so a narrow feature would otherwise go unseen.
-    """
-    singularities = Singularities.of(
-        form, data, resolve_coefficients(form, breakpoints, tol), **expected
-    )
-    if (
-        singularities.layer < _THINNEST_LAYER * form.length
-        and singularities.sizes[[0, -1]].max() > tol
-    ):
+
+def _check_layer(singularities: Singularities, tol: float) -> None:
+    too_thin = singularities.layer < _THINNEST_LAYER * singularities.form.length
+    if too_thin and singularities.sizes[[0, -1]].max() > tol:
         raise ToleranceError(
             "the lower terms of op so outweigh the leading ones that the solution depends on a "
             f"layer thinner than {_THINNEST_LAYER:g} domain lengths, which cannot be resolved; "
             "adding a tiny diffusion, such as 1e-20 * Derivative(2), thickens it"
         )
-    for test in dict.fromkeys(preferred + singularities.suitable_tests(tol)):
-        plan = Plan.start(replace(singularities, test=test), tol / _CAUTION, widest)
-        yield resolving_coefficients(plan, tol)
 
 
-def resolve_coefficients(form: Form, breakpoints: Array, tol: float) -> dict[int, Resolved]:
-    """By the identity of each function. A pole is refused: every mesh would miss its mass."""
-    functions = {id(f): f for part in form.parts for f in part.functions}
-    accuracy, resolved = Accuracy(tol, form.reach), {}
-    for key, function in functions.items():
-        resolved[key] = resolve(function, "a coefficient", form.domain, breakpoints, accuracy)
-        for item in resolved[key].rough:
-            if item.exponent < -1e-3 and item.point not in form.domain:
-                raise ValueError(
-                    f"a coefficient is unbounded at {item.point!r}; coefficients must be bounded "
-                    "inside the domain, so multiply the equation by a factor that vanishes there"
-                )
-    return resolved
+def _suitable_tests(singularities: Singularities, tol: float) -> tuple[str, ...]:
+    """The test spaces to try, in order.
+
+    The paper's does not conserve the load, so each rough point inside pollutes the whole
+    solution. Where they are many or unbounded the continuous space is better, unless the
+    order is so near 1 that it has a zigzag mode which no depth of layers damps.
+    """
+    form = singularities.form
+    for_drift = form.length / singularities.widest_local
+    if len(form.sides) > 1 or for_drift > _TOO_MANY_FOR_DRIFT:
+        return ("continuous",)
+    unbounded = np.any(singularities.exponents[1:-1] < form.order - _UNBOUNDED)
+    local_is_poor = (
+        unbounded or singularities.points.size > _FEW_POINTS or for_drift > _MANY_FOR_DRIFT
+    )
+    zigzags = not form.order - 1 > -_ORDER_PER_DIGIT * math.log10(tol)
+    return ("continuous", "local") if local_is_poor and not zigzags else ("local", "continuous")
+
+
+def _graded(singularities: Singularities, target: float, widest: float) -> Plan:
+    """Layers toward each side of an anchor that is singular or may hold a boundary layer.
+
+    The arrays run over the left ends of the spans between anchors, and then their right ends.
+    """
+    anchors = positions.at(singularities.anchors)
+    reach = np.full(2 * anchors.size - 2, singularities.reach)
+    reach[[0, -1]] = singularities.layer
+    index = np.searchsorted(singularities.points, singularities.anchors)
+    exponent, size = (
+        np.append(by_side[index[:-1], 1], by_side[index[1:], 0])
+        for by_side in (singularities.exponents, singularities.sizes)
+    )
+    near, spans = np.append(anchors[:-1], anchors[1:]), positions.widths(anchors)
+    singular = np.isfinite(exponent)
+    graded = (size > target) & (singular | (np.tile(spans, 2) > LAYER_REACHES * reach))
+    on_left, on_right = np.split(graded, 2)
+    meeting = np.where(on_left, anchors[1:], anchors[:-1])
+    meeting = np.where(on_left & on_right, positions.shifted(anchors[:-1], spans / 2), meeting)
+    scale = reach * np.where(singular, 1, LAYER_REACHES)
+    tips = Tips(near, np.tile(meeting, 2), np.minimum(exponent, _SMOOTH_EXPONENT), size, scale)
+    plain = anchors[:-1][~on_left & ~on_right]
+    edits = [
+        layers(tips.where(graded), singularities, target),
+        Edit(plain, np.full(plain.size, full_degree(target))),
+    ]
+    plan = Plan.of(singularities, edits)
+    if singularities.test == "local":
+        widest = min(widest, singularities.widest_local)
+    while (wide := plan.widths > widest).any():
+        plan = halved(plan, wide, target)
+    return plan
+
+
+def _resolving(plan: Plan, demand: Demand, tol: float) -> Plan:
+    """Refine for the effect of data on the solution, without any solve."""
+    function = demand.data.function
+    if not function.degree and function.widths.size == 1:
+        return plan
+    return _settled(plan, partial(in_sight, data=demand.data, response=demand.response), tol)
+
+
+def _resolving_coefficients(plan: Plan, tol: float) -> Plan:
+    """Coefficients are sampled element by element, so a narrow feature would else go unseen."""
+
+    def profile(plan: Plan) -> Reals:
+        nothing = np.zeros((plan.degrees.size, plan.richer.max() + 1))
+        return plan.including(nothing, from_coefficients(plan))
+
+    coefficients, reach = plan.singularities.coefficients, plan.singularities.form.reach
+    for data, _ in coefficients:
+        plan = _resolving(plan, Demand(data, partial(smoothing, reach, 1, data.mean)), tol)
+    return _settled(plan, profile, _COEFFICIENT_SHARE * tol) if coefficients else plan
+
+
+def _holding(plan: Plan, state: Demand, tol: float) -> Plan:
+    """Halve until what each element cannot hold of a first state is gone when it matters."""
+    for _ in range(_HALVINGS):
+        lost = from_ripples(plan, state.data, np.ones_like)
+        coarse = lost * state.response(_FIRST_LOST_WAVE * plan.richer / plan.widths) > tol
+        if not coarse.any() or plan.degrees.sum() > _MAX_HALVED_UNKNOWNS:
+            break
+        plan = halved(plan, coarse, tol)
+    return plan
+
+
+def _settled(plan: Plan, profile: Callable[[Plan], Reals], threshold: float) -> Plan:
+    for _ in range(_PASSES):
+        following = refined(plan, profile(plan), threshold, gently=True)
+        if following is plan or following.degrees.sum() > _MAX_UNKNOWNS:
+            break
+        plan = following
+    return plan

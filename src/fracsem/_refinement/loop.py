@@ -5,140 +5,149 @@ as planned, and one with higher degrees everywhere and deeper layers. The better
 returned. Coefficient tails only decide where to refine.
 """
 
-from collections.abc import Callable, Iterable
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import dataclass
+from itertools import islice
+from typing import Generic, NamedTuple
 
 import numpy as np
 
 from .._errors import SingularProblemError, ToleranceError
-from .._model import checks
 from .._progress import logger
-from .._types import Array
+from .element_rules import refined
+from .estimate import SAFETY
+from .explanation import explain
+from .first_plans import first_plans
 from .layers import MAX_DEGREE
 from .plan import Plan
+from .task import Attempt, Budget, Result, Task
 
-Result = TypeVar("Result")
-
-_PATIENCE = 8  # rounds without halving the estimate
-_NOISE = 2e-15  # coefficient tails below this say nothing
-_SAFETY = 2.0
-_TAIL_SHARE = 0.1
-
-
-class Attempt(NamedTuple, Generic[Result]):
-    result: Callable[[], Result]
-    difference: float
-    """Relative, between the two discretisations."""
-    floor: float
-    """The part of the error that refinement cannot lower: rounding and unresolved data."""
-    profile: Array
-    """The richer solution's modes, relative to its largest value: ``(elements, modes)``."""
-    reason: str = ""
-    """Why the tolerance is not met, where the attempt knows better than its figures tell."""
-
-    @property
-    def estimate(self) -> float:
-        return estimate(self.difference, self.floor)
+# Above this difference the solution has not taken shape, and its estimate need not fall yet.
+_UNRESOLVED = 1e-2
+# A round makes progress if it divides the estimate by this.
+_PROGRESS = 2
+# Rounds without progress before giving up: finding a thin layer takes several cuts.
+_PATIENCE = 8
+# Aim this far below what is needed, so that one more round is usually the last.
+_OVERSHOOT = 2
+# Where the floor takes up the tolerance, aim at this share of it, to hand over a good result.
+_SHARE_OF_FLOOR = 1 / 4
+# Coefficient tails below this are rounding, and mark no element.
+_NOISE = 2e-15
+# If the worst tail is a smaller share of the difference, the error comes from all over.
+_BLAMELESS = 0.03
+# Enriching every element is dear, so it is tried in only this many rounds of one stall.
+_ROUNDS_EVERYWHERE = 2
+# All rounds together may solve for this many times the unknowns of the largest one allowed.
+_TOTAL_WORK = 4
 
 
-def guarded(difference: float, plan: Plan, profile: Array, unseen: Array) -> tuple[float, Array]:
-    """The difference and the profile, with the errors that the two schemes share.
-
-    Errors from several elements can cancel in the difference; their tails cannot.
-    """
-    profile = plan.including(profile, unseen)
-    tail = _TAIL_SHARE * float(plan.tails(profile).max())
-    return max(difference, float(unseen.max()), tail), profile
+class _Round(NamedTuple, Generic[Result]):
+    attempt: Attempt[Result]
+    plan: Plan
 
 
-def estimate(difference: float, floor: float) -> float:
-    return _SAFETY * difference + floor
+@dataclass
+class _Stall:
+    """Counts the rounds since the estimate last made progress."""
+
+    mark: float = np.inf
+    rounds: int = 0
+
+    def note(self, estimate: float) -> None:
+        if estimate < self.mark / _PROGRESS:
+            self.mark, self.rounds = estimate, 0
+        else:
+            self.rounds += 1
 
 
-def checked_tolerance(tol: float) -> float:
-    if not 0 < checks.real("tol", tol) < 1:
-        raise ValueError(f"tol must satisfy 0 < tol < 1, such as 1e-8, got {tol!r}")
-    return min(float(tol), 1e-3)  # two very coarse solutions can agree by chance
-
-
-def adapt(
-    plans: Iterable[Plan],
-    attempt: Callable[[Plan], Attempt[Result]],
-    tol: float,
-    max_dofs: int,
-    rounds: int = 30,
-) -> Result:
-    """Refine from each first plan in turn, and return the first result that meets ``tol``."""
+def refine(task: Task[Result]) -> Result:
+    """Refine from each first plan in turn, and return the first result that meets ``task.tol``."""
     failures, singular = [], None
-    for plan in plans:
+    for plan in islice(first_plans(task.outline(), task.tol), task.budget.first_plans):
         try:
-            best, last = _refine(plan, attempt, tol, max_dofs, rounds)
+            best = _best_round(task, plan)
         except SingularProblemError as error:  # perhaps only in this test space
             singular = error
             continue
-        if best.estimate <= tol:
-            return best.result()
-        failures.append((best, last))
-        if best.floor > tol and best.floor >= best.difference:
+        if best.attempt.estimate <= task.tol:
+            return best.attempt.result()
+        failures.append(best)
+        if _floor_forbids(best.attempt, task.tol):  # and will in any other test space
             break
-    failures.sort(key=lambda failure: failure[0].estimate)
-    if singular and not (failures and failures[0][0].estimate < 0.01):
+    failures.sort(key=lambda failure: failure.attempt.estimate)
+    if singular and not (failures and failures[0].attempt.estimate < _UNRESOLVED):
         raise singular
-    best, last = failures[0]
-    raise ToleranceError(_explain(best, last, tol), best.result())
+    attempt, plan = failures[0]
+    raise ToleranceError(explain(attempt, plan, task.tol), attempt.result())
 
 
-def _refine(
-    plan: Plan, attempt: Callable[[Plan], Attempt[Result]], tol: float, max_dofs: int, rounds: int
-) -> tuple[Attempt[Result], Plan]:
-    best: tuple[Attempt[Result], Plan] | None = None
-    mark, waited, spent = np.inf, 0, 0
-    for round_ in range(1, rounds + 1):
-        current, fine = attempt(plan), plan.schemes[1]
-        logger.info(
-            "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",
-            round_, fine.test, fine.mesh.elements, fine.dofs, current.estimate,
-        )  # fmt: skip
-        if best is None or current.estimate <= best[0].estimate or current.floor == np.inf:
-            best = current, plan
-        resolving = current.difference > 1e-2  # until then the estimate need not fall
-        mark, waited = (current.estimate, 0) if current.estimate < mark / 2 else (mark, waited + 1)
-        stuck = current.floor > tol and current.difference <= current.floor
-        if current.estimate <= tol or stuck or (waited >= _PATIENCE and not resolving):
+def _best_round(task: Task[Result], plan: Plan) -> _Round[Result]:
+    best: _Round[Result] | None = None
+    stall, spent = _Stall(), 0
+    for number in range(1, task.budget.rounds + 1):
+        attempt = task.attempt(plan)
+        _log(number, plan, attempt)
+        if best is None or _supersedes(attempt, best.attempt):
+            best = _Round(attempt, plan)
+        stall.note(attempt.estimate)
+        if attempt.estimate <= task.tol or _is_hopeless(attempt, task.tol, stall):
             break
-        goal = max(tol - current.floor, current.floor / 4) / (2 * _SAFETY)
-        share = min(plan.tails(current.profile).max() / max(current.difference, goal), 1)
-        refined = plan.refined(current.profile, max(goal * share, _NOISE))
-        if share < 0.03 and not resolving and (0 < waited < 3 or (refined is plan and not waited)):
-            # No element owns up to the error, so all are refined.
-            refined = refined.enriched(np.minimum(refined.richer, MAX_DEGREE))
-        spent += refined.richer.sum()
-        if refined is plan or refined.richer.sum() > max_dofs or spent > 4 * max_dofs:
+        following = _next_plan(plan, attempt, task.tol, stall)
+        spent += following.size
+        if following is plan or _is_too_dear(following, spent, task.budget):
             break
-        plan = refined
+        plan = following
     assert best is not None
     return best
 
 
-def _explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
-    if best.reason:
-        return f"tol = {tol:g} was not met: {best.reason}"
-    opening = f"tol = {tol:g} was not met: the estimate is {best.estimate:.1e}"
-    reachable = f"ask for tol = {10 ** np.ceil(np.log10(2 * best.estimate)):g}"
-    if not best.estimate < 5e-3:
-        reachable = "check that the problem has a bounded solution"
-    if best.estimate < 1e-12:
-        return f"{opening}, which is the level of rounding; {reachable}"
-    if best.floor > min(best.difference, tol):
-        return (
-            f"{opening}, from rounding or from data that are noisy or unresolved, all over the "
-            "domain. The problem may be close to an eigenvalue; give rough places as "
-            f"breakpoints and measured data as Samples, or {reachable}"
-        )
-    worst = int(np.argmax(plan.tails(best.profile)))
-    width = plan.widths[worst]
-    return (
-        f"{opening} with {plan.schemes[1].dofs:,} unknowns. The least resolved element is at "
-        f"x = {plan.nodes[worst].real:.9g}, of width {width:.1e}. If the data are rough "
-        f"there, give the place in breakpoints; otherwise {reachable}"
-    )
+def _supersedes(attempt: Attempt[Result], best: Attempt[Result]) -> bool:
+    """An infinite floor is a verdict on the problem, which the refusal has to report."""
+    return attempt.estimate <= best.estimate or attempt.floor == np.inf
+
+
+def _floor_forbids(attempt: Attempt[Result], tol: float) -> bool:
+    """Whether rounding or the data, and not the mesh, stand in the way."""
+    return attempt.floor > tol and attempt.difference <= attempt.floor
+
+
+def _has_taken_shape(attempt: Attempt[Result]) -> bool:
+    return not attempt.difference > _UNRESOLVED
+
+
+def _is_hopeless(attempt: Attempt[Result], tol: float, stall: _Stall) -> bool:
+    out_of_patience = stall.rounds >= _PATIENCE and _has_taken_shape(attempt)
+    return out_of_patience or _floor_forbids(attempt, tol)
+
+
+def _is_too_dear(plan: Plan, spent: int, budget: Budget) -> bool:
+    return plan.size > budget.unknowns or spent > _TOTAL_WORK * budget.unknowns
+
+
+def _next_plan(plan: Plan, attempt: Attempt[Result], tol: float, stall: _Stall) -> Plan:
+    """``plan`` itself if nothing is left to refine."""
+    goal = _goal(attempt, tol)
+    # Tails are only proportional to errors, so the threshold is scaled as the worst one is.
+    blame = min(plan.tails(attempt.profile).max() / max(attempt.difference, goal), 1)
+    following = refined(plan, attempt.profile, max(goal * blame, _NOISE))
+    nobody_owns_up = blame < _BLAMELESS and _has_taken_shape(attempt)
+    if nobody_owns_up and _local_refinement_fails(stall, marked=following is not plan):
+        return following.enriched(np.minimum(following.richer, MAX_DEGREE))
+    return following
+
+
+def _goal(attempt: Attempt[Result], tol: float) -> float:
+    """The difference at which the next round aims."""
+    return max(tol - attempt.floor, _SHARE_OF_FLOOR * attempt.floor) / (_OVERSHOOT * SAFETY)
+
+
+def _local_refinement_fails(stall: _Stall, *, marked: bool) -> bool:
+    return stall.rounds <= _ROUNDS_EVERYWHERE if stall.rounds else not marked
+
+
+def _log(number: int, plan: Plan, attempt: Attempt[Result]) -> None:
+    fine = plan.schemes[1]
+    logger.info(
+        "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",
+        number, fine.test, fine.mesh.elements, fine.dofs, attempt.estimate,
+    )  # fmt: skip

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,14 +11,32 @@ import numpy as np
 from .._discrete.form import SIDES, Form
 from .._model import positions
 from .._sampling.resolved import Resolved
-from .._types import Array
+from .._types import Positions, Reals
 from .operator_symbol import decisive_layer, skew
 
 MARGIN = 1e-8
 """Errors are measured at least this many domain lengths from an end or a rough point."""
 
-_FEW_POINTS = 12
-_WIDEST_AGAINST_DRIFT = 16  # in layer thicknesses
+LAYER_REACHES = 16
+"""A boundary layer has died away this many reaches from its end."""
+
+_WIDEST_AGAINST_DRIFT = 16  # layer thicknesses; on wider elements local tests are unstable
+_LEAST_DRIFT_ORDER = 0.25  # a term of lower order acts as a reaction, which they withstand
+_LEAST_EXPONENT = 0.01  # smaller ones are planned as this, or the layers would have no end
+# An end is downwind if its exponent is this far above half the order. A Caputo slope there
+# needs this degree everywhere.
+_DOWNWIND, _DOWNWIND_DEGREE = 0.1, 12
+_LEVER = 4  # an error acts as a point load only on elements this much thinner than its lever
+# A slope over a width w has the rounding error of nodal values times w^(1 - order). This is
+# the least relative width^(order - 1) at which it keeps a digit or two.
+_SLOPE_ROUNDING, _LEAST_SLOPE_POWER = 1e-14, 0.1
+# Whatever the order: of the distance to the nearer end, and of the domain.
+_THINNEST_INSIDE, _THINNEST = 1e-50, 1e-70
+# Past this ratio of transport to diffusion in the leading terms, errors fade more slowly in
+# proportion, but with this power at least. Both are fits to measured errors.
+_MOSTLY_TRANSPORT, _LEAST_FADING = 2.1, 0.02
+# Sizes of coefficients come from a few places, and a narrow well may lie between them.
+_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +48,10 @@ class Singularities:
     """
 
     form: Form
-    points: Array
-    exponents: Array
-    sizes: Array
-    anchors: Array
+    points: Reals
+    exponents: Reals
+    sizes: Reals
+    anchors: Reals
     """The ends and rough points; the other points are knots of samples."""
     reach: float
     coefficients: tuple[tuple[Resolved, float], ...]
@@ -49,7 +66,7 @@ class Singularities:
         coefficients: dict[int, Resolved],
         *,
         reach: float | None = None,
-        end_sizes: Sequence[float] = (1.0, 1.0),
+        end_sizes: Sequence[float] | Reals = (1.0, 1.0),
     ) -> Singularities:
         """``coefficients`` holds the operator's functions, resolved, by their identity."""
         reach, data = form.reach if reach is None else reach, [*data, *coefficients.values()]
@@ -68,7 +85,7 @@ class Singularities:
         for item, mean in rough:
             i, size = np.searchsorted(points, item.point), item.size * reach**item.exponent / mean
             affected = carried | (np.array([-1, 1]) == item.side)
-            exponent = max(form.order + item.exponent, 0.01)
+            exponent = max(form.order + item.exponent, _LEAST_EXPONENT)
             exponents[i, affected] = np.minimum(exponents[i, affected], exponent)
             sizes[i] = np.maximum(sizes[i], size)
         shares = [(c, _share(form, key)) for key, c in coefficients.items() if c.mean]
@@ -87,38 +104,23 @@ class Singularities:
     def least_degree(self) -> int:
         """Downwind, a Caputo slope amplifies the zigzag mode that low degrees excite."""
         form = self.form
-        downwind = any(_end_exponent(form, s) - 1 > form.order / 2 + 0.1 for s in form.slope_sides)
-        return 12 if downwind else 1
+        exponents = (_end_exponent(form, side) - 1 for side in form.slope_sides)
+        return _DOWNWIND_DEGREE if any(e > form.order / 2 + _DOWNWIND for e in exponents) else 1
 
     @cached_property
     def widest_local(self) -> float:
         """On wider elements local tests lean against the drift, and are unstable."""
-        layer = decisive_layer(self.form, least_order=0.25)
+        layer = decisive_layer(self.form, _LEAST_DRIFT_ORDER)
         return _WIDEST_AGAINST_DRIFT * layer
 
-    def suitable_tests(self, tol: float) -> tuple[str, ...]:
-        """The test spaces to try, in order.
-
-        The paper's does not conserve the load, so each rough point inside pollutes the whole
-        solution. Where they are many or unbounded the continuous space is better, unless the
-        order is so near 1 that it has a zigzag mode which no depth of layers damps.
-        """
-        form, needed = self.form, self.form.length / self.widest_local
-        if len(form.sides) > 1 or needed > 2000:
-            return ("continuous",)
-        rough = self.points.size > _FEW_POINTS or np.any(self.exponents[1:-1] < form.order - 0.05)
-        if (rough or needed > 10) and form.order - 1 > -0.012 * math.log10(tol):
-            return ("continuous", "local")
-        return ("local", "continuous")
-
-    def room(self, starts: Array, stops: Array) -> tuple[Array, Array]:
+    def room(self, starts: Positions, stops: Positions) -> tuple[Reals, Reals]:
         """The distances from elements to the anchors before and after them."""
         anchors = positions.at(self.anchors)
         behind = anchors[np.searchsorted(anchors, starts, side="right") - 1]
         ahead = anchors[np.minimum(np.searchsorted(anchors, stops), anchors.size - 1)]
         return positions.distance(behind, starts), positions.distance(stops, ahead)
 
-    def weight(self, starts: Array, stops: Array) -> Array:
+    def influence(self, starts: Positions, stops: Positions) -> Reals:
         """The error outside the margins that a unit error on each element causes."""
         form, widths = self.form, positions.distance(starts, stops)
         spans = (
@@ -136,22 +138,22 @@ class Singularities:
         lever = np.minimum(np.minimum(to_base, to_end), self.reach) / widths
         mu = form.order - 1
         return np.asarray(
-            np.maximum(1, 4 * lever) ** mu * np.minimum(1, to_base / depth) ** (1 - mu)
+            np.maximum(1, _LEVER * lever) ** mu * np.minimum(1, to_base / depth) ** (1 - mu)
         )
 
-    def thinnest(self, starts: Array) -> Array:
+    def thinnest(self, starts: Positions) -> Reals:
         """Away from the ends, nodal values cannot tell the slope of a thinner element."""
         (left, right), order = self.form.domain, self.form.order
         to_end = np.minimum(positions.distance(left, starts), positions.distance(starts, right))
-        share = max(1e-14 ** (1 / max(order - 1, 0.1)), 1e-50)
+        share = max(_SLOPE_ROUNDING ** (1 / max(order - 1, _LEAST_SLOPE_POWER)), _THINNEST_INSIDE)
         return np.asarray(
-            np.maximum(share * np.minimum(to_end, self.reach), 1e-70 * self.form.length)
+            np.maximum(share * np.minimum(to_end, self.reach), _THINNEST * self.form.length)
         )
 
     @cached_property
     def _depth(self) -> float:
         """Nearer than this to an anchor, errors begin to fade."""
-        return min(self.margin, 16 * decisive_layer(self.form))
+        return min(self.margin, LAYER_REACHES * decisive_layer(self.form))
 
     @cached_property
     def _fading(self) -> float:
@@ -163,9 +165,8 @@ class Singularities:
         order = self.form.order
         transport = abs(np.tan(np.pi * skew(self.form))).max() if order >= 1 else 0.0
         exponent = min(_end_exponent(self.form, side) for side in SIDES)
-        return float(
-            max(2.1 / max(transport, 2.1) - min(exponent, max(order - 1, order / 2)), 0.02)
-        )
+        power = _MOSTLY_TRANSPORT / max(transport, _MOSTLY_TRANSPORT)
+        return float(max(power - min(exponent, max(order - 1, order / 2)), _LEAST_FADING))
 
 
 def _share(form: Form, function: int) -> float:
@@ -175,12 +176,11 @@ def _share(form: Form, function: int) -> float:
         for part, size in zip(form.parts, form.sizes, strict=True)
         if function in map(id, part.functions)
     ]
-    # The sizes come from a few places, and a narrow well may lie between them.
-    return float(np.clip(max(sizes), 0.1, 1))
+    return float(np.clip(max(sizes), _LEAST_SHARE, 1))
 
 
 def _end_exponent(form: Form, side: str) -> float:
     if side not in form.sides:
         return np.inf
     theta = skew(form)[0] if side == "left" else -skew(form)[-1]
-    return float(max(form.order / 2 + theta, 0.01) + (side in form.slope_sides))
+    return float(max(form.order / 2 + theta, _LEAST_EXPONENT) + (side in form.slope_sides))

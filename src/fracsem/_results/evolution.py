@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._reference.polynomials import frozen
-from .._types import Array
+from .._types import Reals, Values
 from .solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Evolution(Sequence[Solution]):
@@ -21,7 +24,7 @@ class Evolution(Sequence[Solution]):
         self._times, self._profiles = frozen(np.array(times, dtype=float)), tuple(profiles)
 
     @property
-    def times(self) -> Array:
+    def times(self) -> Reals:
         return self._times
 
     @property
@@ -29,32 +32,32 @@ class Evolution(Sequence[Solution]):
         """The largest of the profiles' estimates."""
         return max((profile.error_estimate for profile in self), default=0.0)
 
-    def breakthrough(self, x: ArrayLike) -> Array:
+    def breakthrough(self, x: ArrayLike) -> Values:
         """``u(x, t)`` at each time, of shape ``(len(times), *shape(x))``."""
         return np.array([profile(x) for profile in self])
 
-    def mass(self) -> Array:
+    def mass(self) -> Values:
         """The integral of ``u`` over the domain at each time."""
         return np.array([profile.integral() for profile in self])
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the profiles, and return the Matplotlib axes."""
         from .plots import plot_profiles
 
         return plot_profiles(self, ax)
 
-    def plot_breakthrough(self, x: ArrayLike, ax: Any = None) -> Any:
+    def plot_breakthrough(self, x: ArrayLike, ax: Axes | None = None) -> Axes:
         """Draw ``u`` over time at one place or at several."""
         from .plots import plot_breakthrough
 
         return plot_breakthrough(self, x, ax)
 
-    def plot_mass(self, ax: Any = None) -> Any:
+    def plot_mass(self, ax: Axes | None = None) -> Axes:
         from .plots import plot_mass
 
         return plot_mass(self, ax)
 
-    def plot_spacetime(self, ax: Any = None) -> Any:
+    def plot_spacetime(self, ax: Axes | None = None) -> Axes:
         """Draw ``u`` in colour over ``x`` and ``t``."""
         from .plots import plot_spacetime
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import checks
-from .._types import Array, Indices
+from .._types import Indices, Reals, Values
 from .evolution import Evolution
 from .solution import Solution
 
@@ -126,7 +126,7 @@ def _axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def _telling_points(u: Solution) -> Array:
+def _telling_points(u: Solution) -> Reals:
     """Even points, and more in each element, so that layers and spikes of any width show."""
     mesh, function = u.scheme.mesh, u._function
     chosen = np.arange(mesh.elements)
@@ -147,7 +147,7 @@ def _telling_points(u: Solution) -> Array:
 
 
 def _curve(
-    ax: Axes, x: Array, values: Array, style: dict[str, Any], name_parts: bool = False
+    ax: Axes, x: Reals, values: Values, style: dict[str, Any], name_parts: bool = False
 ) -> None:
     from matplotlib import cbook, lines
 
@@ -190,7 +190,7 @@ def _draw_mesh(ax: Axes, u: Solution) -> None:
     ax.set_yticks([tick for tick in ax.get_yticks() if low <= tick <= high])
 
 
-def _times(evolution: Evolution, least: int, picture: str) -> Array:
+def _times(evolution: Evolution, least: int, picture: str) -> Reals:
     if len(evolution) < least:
         raise ValueError(
             f"{picture} needs {least} or more times, got {len(evolution)}; ask for more times"
@@ -203,11 +203,11 @@ def _spread(count: int, most: int) -> Indices:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
-def _edges(centres: Array) -> Array:
+def _edges(centres: Reals) -> Reals:
     return np.concatenate([centres[:1], (centres[:-1] + centres[1:]) / 2, centres[-1:]])
 
 
-def _markers(times: Array) -> dict[str, Any]:
+def _markers(times: Reals) -> dict[str, Any]:
     """Few times are marked, since the lines between them are not part of the solution."""
     return {"marker": "o", "markersize": 3.5} if times.size <= _MOST_MARKERS else {}
 

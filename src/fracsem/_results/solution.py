@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,10 @@ from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._reference.polynomials import frozen, gauss
 from .._sampling.calls import evaluate
-from .._types import Array
+from .._types import Coefficients
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Estimator(Protocol):
@@ -31,7 +34,7 @@ class Solution:
     """A piecewise polynomial ``u``. Call it on a number or an array of any shape."""
 
     def __init__(
-        self, scheme: Scheme, coefficients: Array, estimate: float | Estimator, solver: str
+        self, scheme: Scheme, coefficients: Coefficients, estimate: float | Estimator, solver: str
     ) -> None:
         """``coefficients`` are Legendre's, ``(elements, highest degree + 1)``."""
         self._scheme, self._estimate, self._solver = scheme, estimate, solver
@@ -98,7 +101,7 @@ class Solution:
             np.hypot.at(norms, function.piece_of(part[:-1]), shares)  # squares could overflow
         return norms if per_element else float(np.hypot.reduce(norms))
 
-    def plot(self, ax: Any = None, *, mesh: bool = False, **style: Any) -> Any:
+    def plot(self, ax: Axes | None = None, *, mesh: bool = False, **style: Any) -> Axes:
         """Draw ``u`` and return the Matplotlib axes; ``mesh=True`` adds elements and degrees."""
         from .plots import plot_solution
 
@@ -123,7 +126,7 @@ class Solution:
         values = function(points.ravel()).reshape(points.shape)
         for end, series in zip(self.domain, function.coefficients[[0, -1]], strict=True):
             # A zero end value should not come back as the rounding error of its series.
-            values[(points == end) & (abs(values) <= 4e-15 * abs(series).sum())] = 0
+            values[(points == end) & (np.abs(values) <= 4e-15 * np.abs(series).sum())] = 0
         return values if points.ndim else values.item()
 
     def __reduce__(self) -> tuple[Any, ...]:

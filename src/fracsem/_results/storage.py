@@ -12,17 +12,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._files.archive import damaged, read_archive, write_archive
 from .._files.atomic import check_writable
 from .._model import checks, positions
 from .._model.mesh import Mesh
 from .._model.scheme import Fading, Scheme
-from .._types import Array
+from .._types import Positions, Reals
 from .evolution import Evolution
 from .solution import Solution
 
 VERSION = 1
+
+Stored = NDArray[Any]
+"""An array from a file, whose type is checked as it is taken."""
 
 
 def save(result: Solution | Evolution, path: str | os.PathLike[str]) -> None:
@@ -100,8 +104,8 @@ def _flattened(group: Sequence[Solution]) -> dict[str, Any]:
     }
 
 
-def _profiles(arrays: Mapping[str, Array], prefix: str) -> list[Solution]:
-    def take(name: str, kinds: str, *shape: int | None) -> Array:
+def _profiles(arrays: Mapping[str, Stored], prefix: str) -> list[Solution]:
+    def take(name: str, kinds: str, *shape: int | None) -> Stored:
         return _take(arrays, prefix + name, kinds, shape)
 
     widths = take("widths", "f", None)
@@ -120,7 +124,7 @@ def _profiles(arrays: Mapping[str, Array], prefix: str) -> list[Solution]:
     return [Solution(scheme, *profile) for profile in stored]
 
 
-def _mesh(nodes: Array, widths: Array, ratio: float) -> Mesh:
+def _mesh(nodes: Positions, widths: Reals, ratio: float) -> Mesh:
     left, right = checks.interval((float(nodes[0].real), float(nodes[-1].real)))
     with np.errstate(all="ignore"):
         gaps, rounding = positions.widths(nodes), 8 * np.spacing(right - left)
@@ -132,8 +136,8 @@ def _mesh(nodes: Array, widths: Array, ratio: float) -> Mesh:
 
 
 def _take(
-    arrays: Mapping[str, Array], name: str, kinds: str, shape: tuple[int | None, ...]
-) -> Array:
+    arrays: Mapping[str, Stored], name: str, kinds: str, shape: tuple[int | None, ...]
+) -> Stored:
     """An array of one of NumPy's ``kinds``; ``None`` in ``shape`` stands for any length."""
     if name not in arrays:
         raise ValueError(f"the array {name} is missing")

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from .._model.operators import Function
-from .._types import Array
+from .._types import Reals, Values
 
 
-def evaluate(function: Function, x: Array, name: str, *, finite: bool = True) -> Array:
+def evaluate(function: Function, x: Reals, name: str, *, finite: bool = True) -> Values:
     """``function`` at the points ``x``, whether it takes arrays or one number at a time.
 
     With ``finite=False`` infinities and NaN are returned, for the search for a singular point.
@@ -33,7 +33,7 @@ def evaluate(function: Function, x: Array, name: str, *, finite: bool = True) ->
     return values.reshape(x.shape)
 
 
-def _at_once(function: Function, x: Array) -> Array | None:
+def _at_once(function: Function, x: Reals) -> Values | None:
     if x.size < 2:
         return None
     try:
@@ -43,7 +43,7 @@ def _at_once(function: Function, x: Array) -> Array | None:
     return np.asarray(values) if np.ndim(values) else None
 
 
-def _one_by_one(function: Function, x: Array, name: str, finite: bool) -> Array:
+def _one_by_one(function: Function, x: Reals, name: str, finite: bool) -> Values:
     values: list[Any] = []
     for point in x.tolist():
         try:
@@ -55,7 +55,7 @@ def _one_by_one(function: Function, x: Array, name: str, finite: bool) -> Array:
     return np.asarray(values)
 
 
-def _numbers(values: Array, name: str) -> Array:
+def _numbers(values: Values, name: str) -> Values:
     if values.dtype.kind in "biuf":
         return values.astype(float, copy=False)
     if values.dtype.kind == "c" or all(hasattr(v, "real") for v in values.tolist()):

@@ -1,13 +1,12 @@
 """A user's function, resolved by probing it."""
 
-from typing import Any
-
 import numpy as np
 
 from .._model import positions
-from .._model.piecewise import Piecewise
+from .._model.operators import Function
+from .._model.piecewise import Piecewise, as_coefficients
 from .._reference.polynomials import gauss, interpolation, parity
-from .._types import Array
+from .._types import Coefficients, Positions, Reals, Values
 from .calls import evaluate
 from .panels import POINTS, Accuracy, Panels
 from .resolved import Resolved, Roughness
@@ -17,12 +16,16 @@ _DEEPEST = 1e-45  # of the domain: the last panel toward an unbounded point
 
 
 def from_function(
-    function: Any, name: str, domain: tuple[float, float], breakpoints: Array, accuracy: Accuracy
+    function: Function,
+    name: str,
+    domain: tuple[float, float],
+    breakpoints: Reals,
+    accuracy: Accuracy,
 ) -> Resolved:
-    def strict(x: Array) -> Array:
+    def strict(x: Reals) -> Values:
         return evaluate(function, x, name)
 
-    def lenient(x: Array) -> Array:
+    def lenient(x: Reals) -> Values:
         return evaluate(function, x, name, finite=False)
 
     points = np.union1d(domain, breakpoints)
@@ -71,7 +74,9 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
                 replaced[panel], doubts[panel] = True, law.doubt / abs(width)
                 head = _head(law, point, width, _DEEPEST * panels.length)
                 starts.append(head[0] if side > 0 else np.append(edges[panel], head[0][1:]))
-                series.append(head[1] if np.iscomplexobj(coefficients) else head[1].real)
+                series.append(
+                    as_coefficients(head[1] if np.iscomplexobj(coefficients) else head[1].real)
+                )
     starts[0], series[0] = starts[0][~replaced], series[0][~replaced]
     order = np.argsort(np.concatenate(starts))
     joined = np.concatenate(series)[order]
@@ -85,7 +90,7 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
     )
 
 
-def _break(point: float, series: Array, edges: Array) -> Roughness:
+def _break(point: float, series: Coefficients, edges: Reals) -> Roughness:
     """The jump between two neighbouring panels or, if there is none, the kink."""
     k, widths = np.arange(POINTS), np.diff(edges)
     jump = abs(series[1] @ parity(POINTS) - series[0].sum())
@@ -104,7 +109,7 @@ def _check_integrable(law: PowerLaw, name: str, point: float) -> None:
         )
 
 
-def _head(law: PowerLaw, point: float, width: float, deepest: float) -> tuple[Array, Array]:
+def _head(law: PowerLaw, point: float, width: float, deepest: float) -> tuple[Positions, Values]:
     """Left edges and series of panels for a power law; the innermost holds the rest of its mass."""
     count = max(1, int(np.log(abs(width) / deepest) / np.log(3)))
     outer = abs(width) * 3.0 ** -np.arange(count, -1, -1)

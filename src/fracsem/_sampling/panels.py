@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from .._reference.polynomials import frozen, gauss, interpolation, jacobi, parity
-from .._types import Array
+from .._types import Coefficients, Mask, Reals
 from .rough_points import Sampler
 
 POINTS = 32
@@ -26,7 +26,7 @@ class Accuracy:
 class Panels:
     """Legendre series between ``edges``, split until each is resolved or cannot be."""
 
-    def __init__(self, sample: Sampler, points: Array, hinted: Array, accuracy: Accuracy) -> None:
+    def __init__(self, sample: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy) -> None:
         """``points`` holds the ends and all rough points; none of them is ever sampled."""
         self._sample, self.points, self._accuracy = sample, points, accuracy
         self.length = length = float(points[-1] - points[0])
@@ -46,11 +46,11 @@ class Panels:
         """About the mean absolute value of the function."""
         return float(np.diff(self.edges) @ abs(self.coefficients[:, :4]).max(axis=1) / self.length)
 
-    def thinnest(self, x: Array) -> Array:
+    def thinnest(self, x: Reals) -> Reals:
         """Below this width too few floats are left to interpolate at."""
         return np.asarray(np.maximum(2**12 * np.spacing(abs(x)), 1e-20 * self.length))
 
-    def refine(self, *, stop_at_suspects: bool) -> tuple[Array, Array]:
+    def refine(self, *, stop_at_suspects: bool) -> tuple[Reals, Reals]:
         """Split until done; returns intervals that seem to hold a rough point not yet known."""
         while True:
             low, high = self.edges[:-1], self.edges[1:]
@@ -67,7 +67,7 @@ class Panels:
                 return start[suspect], stop[suspect]
             self._split(failing, at_point)
 
-    def _failing(self, at_point: Array) -> Array:
+    def _failing(self, at_point: Mask) -> Mask:
         """Unresolved panels. A jump too close to an edge to be sampled shows as a mismatch."""
         mismatch = abs(self.coefficients[:-1].sum(axis=1) - self.coefficients[1:] @ parity(POINTS))
         explained = 50 * np.maximum(self.tails, self._noise)
@@ -77,7 +77,7 @@ class Panels:
         allowed = self.mean * np.where(self._stalled, self._accuracy.tol / 100, 1e-16)
         return np.asarray((self.errors > self._noise) & (self.errors * weights > allowed))
 
-    def _split(self, failing: Array, at_point: Array) -> None:
+    def _split(self, failing: Mask, at_point: Mask) -> None:
         """In four, or in geometric steps toward a known point."""
         low, high = self.edges[:-1], self.edges[1:]
         leftward, rightward = at_point[:-1] & ~at_point[1:], at_point[1:] & ~at_point[:-1]
@@ -98,7 +98,7 @@ class Panels:
         self.tails, self._noise = self.tails[parent], self._noise[parent]
         self.coefficients[new], self.tails[new], self._noise[new] = fresh
 
-    def _fit(self, low: Array, high: Array) -> tuple[Array, Array, Array]:
+    def _fit(self, low: Reals, high: Reals) -> tuple[Coefficients, Reals, Reals]:
         """Coefficients, the size of their tail, and the tail that rounding alone would give."""
         z, width = gauss(POINTS)[0], (high - low)[:, None]
         x = low[:, None] + width * (1 + z) / 2
@@ -117,17 +117,17 @@ class Panels:
             ]
         coefficients[floats <= 2000] = 0
         coefficients[:, :1] += middle
-        variation = abs(np.diff(values, axis=1)).sum(axis=1)
-        noise = 4e-15 * abs(values).max(axis=1) + 4 * variation / floats
+        variation = np.abs(np.diff(values, axis=1)).sum(axis=1)
+        noise = 4e-15 * np.abs(values).max(axis=1) + 4 * variation / floats
         return coefficients, abs(coefficients[:, -4:]).max(axis=1), noise
 
-    def _clearance(self, x: Array) -> Array:
+    def _clearance(self, x: Reals) -> Reals:
         after = np.searchsorted(self.points, x)
         return np.asarray(np.minimum(self.points[after] - x, x - self.points[after - 1]))
 
 
 @cache
-def _slopes() -> Array:
+def _slopes() -> Reals:
     """The derivatives of the Legendre polynomials at the Gauss points."""
     derivatives = np.polynomial.legendre.legder(np.eye(POINTS), axis=1)
     return frozen(derivatives @ jacobi(POINTS - 2, 0.0, gauss(POINTS)[0]))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._model import checks, positions
 from .._model.piecewise import Piecewise
-from .._types import Array
+from .._types import Reals
 from .from_function import from_function
 from .from_samples import from_samples
 from .panels import Accuracy
@@ -19,7 +19,7 @@ from .samples import Samples
 
 
 def resolve(
-    given: Any, name: str, domain: tuple[float, float], breakpoints: Array, accuracy: Accuracy
+    given: Any, name: str, domain: tuple[float, float], breakpoints: Reals, accuracy: Accuracy
 ) -> Resolved:
     if isinstance(given, Samples):
         return from_samples(given, name, domain)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._model.piecewise import Piecewise
 from .._reference.polynomials import parity
-from .._types import Array
+from .._types import Reals
 
 
 class Roughness(NamedTuple):
@@ -28,7 +28,7 @@ class Resolved:
     mean: float
     """About the mean absolute value."""
     rough: tuple[Roughness, ...] = ()
-    knots: Array = field(default_factory=lambda: np.empty(0))
+    knots: Reals = field(default_factory=lambda: np.empty(0))
     """Where interpolated samples change their polynomial."""
     doubt: Piecewise | None = None
     """A function of the size and kind of the error in ``function``."""
@@ -38,7 +38,7 @@ class Resolved:
         """The largest mean over one piece."""
         return float(abs(self.function.coefficients[:, 0]).max())
 
-    def bends(self, length: float) -> Array:
+    def bends(self, length: float) -> Reals:
         """How far the pieces on either side of each knot are apart, ``length`` beyond it."""
         function, total = self.function, np.zeros(self.knots.size)
         for order in range(1, function.degree + 1):

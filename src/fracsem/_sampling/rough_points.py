@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Array
+from .._types import Reals, Values
 
-Sampler = Callable[[Array], Array]
+Sampler = Callable[[Reals], Values]
 """Values at floats of any shape; infinite or NaN where the function is not defined."""
 
 _POINTS = 65
@@ -26,7 +26,7 @@ class PowerLaw(NamedTuple):
         return complex(self.size * width**power / power + self.constant * width)
 
 
-def locate(sample: Sampler, low: Array, high: Array, resolution: float) -> list[float]:
+def locate(sample: Sampler, low: Reals, high: Reals, resolution: float) -> list[float]:
     """The roughest point in each interval, by zooming in on the largest fourth difference."""
     low, high = low.copy(), high.copy()
     active = np.arange(low.size)
@@ -35,10 +35,10 @@ def locate(sample: Sampler, low: Array, high: Array, resolution: float) -> list[
         values = sample(x)
         undefined = ~np.isfinite(values)
         values = np.where(undefined, 0, values)
-        rough = abs(np.diff(values, 4, axis=1))
+        rough = np.abs(np.diff(values, 4, axis=1))
         hit = undefined.any(axis=1)
         centre = np.where(hit, undefined.argmax(axis=1), rough.argmax(axis=1) + 2)
-        visible = hit | (rough.max(axis=1) > 2e-14 * abs(values).max(axis=1))
+        visible = hit | (rough.max(axis=1) > 2e-14 * np.abs(values).max(axis=1))
         rows, active = np.flatnonzero(visible), active[visible]
         low[active] = x[rows, np.maximum(centre[rows] - 3, 0)]
         high[active] = x[rows, np.minimum(centre[rows] + 3, _POINTS - 1)]
@@ -58,7 +58,7 @@ def _pinpoint(sample: Sampler, low: float, high: float) -> float:
     values = sample(x)
     if x.size == 1 or not np.isfinite(values).all():
         return float(x[np.argmin(np.isfinite(values))])
-    i = int(np.argmax(abs(np.diff(values))))
+    i = int(np.argmax(np.abs(np.diff(values))))
     return float(x[i + (abs(values[i + 1]) < abs(values[i]))])
 
 

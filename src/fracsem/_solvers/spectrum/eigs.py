@@ -1,7 +1,6 @@
 """Eigenvalues and modes, by inverse iteration on refined meshes."""
 
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import linalg as sparse_linalg
@@ -14,13 +13,16 @@ from ..._model import checks
 from ..._model.operators import Operator
 from ..._model.piecewise import Piecewise
 from ..._model.scheme import Scheme
-from ..._refinement.error_norm import Comparison, Measure
-from ..._refinement.first_plans import first_plans
-from ..._refinement.loop import Attempt, adapt, checked_tolerance, estimate, guarded
+from ..._refinement.error_norm import Comparison, ErrorNorm
+from ..._refinement.estimate import estimate, with_shared_errors
+from ..._refinement.loop import refine
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients
+from ..._refinement.singularities import Singularities
+from ..._refinement.task import Attempt, Budget, Outline
 from ..._results.solution import Solution
-from ..._types import Array
+from ..._types import Values
+from ..arguments import checked_tolerance, resolve_coefficients
 
 MAX_VALUES = 100
 _MAX_DOFS = 8000
@@ -31,7 +33,7 @@ _SWAMPED = (
     "weaken the drift, shorten the domain or ask for a smaller k"
 )
 
-Eigenpairs = tuple[Array, list[Solution]]
+Eigenpairs = tuple[Values, list[Solution]]
 
 
 def eigs(
@@ -47,10 +49,25 @@ def eigs(
     """
     form = Form.of(op, checks.interval(domain))
     k, tol = checks.integer("k", k, 1, MAX_VALUES), checked_tolerance(tol)
-    widest = form.length * min(0.5, 4 / (k + _SPARE))
-    reach = min(form.reach, form.length / k)
-    plans = first_plans(form, [], np.empty(0), tol, widest, reach=reach)
-    return adapt(plans, partial(_attempt, form, k, tol), tol, _MAX_DOFS, rounds=14)
+    return refine(_Task(form, k, tol))
+
+
+@dataclass(frozen=True)
+class _Task:
+    form: Form
+    k: int
+    tol: float
+    budget = Budget(_MAX_DOFS, rounds=14)
+
+    def outline(self) -> Outline:
+        form, k = self.form, self.k
+        coefficients = resolve_coefficients(form, np.empty(0), self.tol)
+        reach = min(form.reach, form.length / k)
+        widest = form.length * min(0.5, 4 / (k + _SPARE))
+        return Outline(Singularities.of(form, [], coefficients, reach=reach), widest=widest)
+
+    def attempt(self, plan: Plan) -> Attempt[Eigenpairs]:
+        return _attempt(self.form, self.k, self.tol, plan)
 
 
 def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
@@ -69,11 +86,11 @@ def _attempt(form: Form, k: int, tol: float, plan: Plan) -> Attempt[Eigenpairs]:
         own = mode(measure.points)
         others = np.column_stack([rough_modes[j](measure.points) for j in cluster])
         aligned = others @ np.linalg.lstsq(others, own)[0]
-        size = float(abs(own).max())
-        difference = float(abs(own - aligned).max()) / size
+        size = float(np.abs(own).max())
+        difference = float(np.abs(own - aligned).max()) / size
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(abs(rough[match] - value), abs(abs(rough[i]) - abs(value)))
-        difference, profile = guarded(
+        difference, profile = with_shared_errors(
             max(difference, moved / scale), plan, measure.profile(mode, size), (i + 1) * unseen
         )
         differences.append(difference)
@@ -112,12 +129,12 @@ def _resonance(form: Form, scheme: Scheme, value: complex) -> float:
     system = _shifted(form, scheme, 0.9 * value)
     rows = 0.1 * value * system.mass.apply(np.ones((system.layout.slots, 1)))
     try:
-        return float(abs(Solver(system).polished(rows)[: system.layout.slots]).max())
+        return float(np.abs(Solver(system).polished(rows)[: system.layout.slots]).max())
     except np.linalg.LinAlgError:
         return np.inf
 
 
-def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Array, list[Piecewise], str]:
+def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Values, list[Piecewise], str]:
     """A value very near the pole of the iteration would drown the others; the pole then moves."""
     unit = _unit(form)
     for pole in (0.0, -0.37 * unit):
@@ -126,7 +143,7 @@ def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Array, list[Piecewis
             inverses, states = _dominant(Solver(system), count, unit)
         except np.linalg.LinAlgError:
             continue
-        if abs(inverses).max() < 1e3:
+        if np.abs(inverses).max() < 1e3:
             break
     else:
         raise FracsemError("the operator is singular at every shift; check its leading coefficient")
@@ -138,12 +155,12 @@ def _pairs(form: Form, scheme: Scheme, count: int) -> tuple[Array, list[Piecewis
     return values[order], modes, system.solver
 
 
-def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
+def _dominant(solver: Solver, count: int, unit: float) -> tuple[Values, Values]:
     """The largest eigenvalues of ``unit A^-1 M``, and their states."""
     system = solver.system
     size = system.layout.slots
 
-    def apply(state: Array) -> Array:
+    def apply(state: Values) -> Values:
         rows = unit * system.mass.apply(state.reshape(size, -1))
         return solver.polished(rows)[:size]
 
@@ -166,7 +183,7 @@ def _dominant(solver: Solver, count: int, unit: float) -> tuple[Array, Array]:
     return values[largest].astype(complex), states[:, largest]
 
 
-def _normalised(mode: Piecewise, measure: Measure) -> Piecewise:
+def _normalised(mode: Piecewise, measure: ErrorNorm) -> Piecewise:
     """A positive integral of ``u^2`` makes ``u`` as real as it can be, on any mesh alike."""
     weights = mode.widths[:, None] / (2 * np.arange(mode.degree + 1) + 1)
     scale = 1 / np.sqrt(np.sum(weights * abs(mode.coefficients) ** 2))

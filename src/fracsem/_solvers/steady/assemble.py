@@ -7,7 +7,7 @@ from ..._discrete.system import System
 from ..._linalg.limits import require_memory
 from ..._model.operators import Operator
 from ..._model.scheme import Scheme
-from ..._types import Array
+from ..._types import Values
 from .solve import form_on
 
 
@@ -24,22 +24,22 @@ class SystemMatrix(LinearOperator):  # type: ignore[misc]
         self._elimination = columns[1:-1] @ np.linalg.inv(columns[system.slope_rows])
         super().__init__(system.dtype, (system.scheme.dofs,) * 2)
 
-    def _matmat(self, values: Array) -> Array:
+    def _matmat(self, values: Values) -> Values:
         system = self._system
         state = system.layout.spread @ np.pad(np.asarray(values) * 1.0, ((1, 1), (0, 0)))
         rows = system.apply(np.pad(state, ((0, len(system.slope_rows)), (0, 0))))
         return np.asarray(rows[1:-1] - self._elimination @ rows[system.slope_rows])
 
-    def _rmatmat(self, values: Array) -> Array:
+    def _rmatmat(self, values: Values) -> Values:
         inner = np.conj(np.asarray(values)) * self.dtype.type(1)
         rows = np.pad(inner, ((1, 1), (0, 0)))
         rows[self._system.slope_rows] = -self._elimination.T @ inner
         return np.conj(self._system.apply_transposed(rows)[1:-1])
 
-    def _rmatvec(self, values: Array) -> Array:
+    def _rmatvec(self, values: Values) -> Values:
         return self._rmatmat(values.reshape(-1, 1))
 
-    def toarray(self) -> Array:
+    def toarray(self) -> Values:
         """The dense matrix."""
         size = self.shape[0]
         require_memory(

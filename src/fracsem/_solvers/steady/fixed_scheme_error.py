@@ -7,11 +7,15 @@ import numpy as np
 from ..._discrete.form import Form
 from ..._errors import SingularProblemError, ToleranceError
 from ..._model.piecewise import Piecewise
-from ..._refinement.error_norm import Measure, relative
-from ..._refinement.first_plans import resolve_coefficients
-from .attempt import solve_to
+from ..._refinement.error_norm import ErrorNorm, relative
+from ..._refinement.loop import refine
+from ..arguments import resolve_coefficients
 from .problem import Problem
+from .task import SteadyTask
 
+_TOLERANCES = (1e-5, 1e-9, 1e-13)  # tried in turn, until the adaptive solution is clearly better
+_CLEARLY_BETTER = 10
+_LOOSE = 1e-2  # enough to find the rough points, whose margins the error norm leaves out
 _BETWEEN_POINTS = 1.1  # the largest distance may lie between the points of comparison
 
 
@@ -26,7 +30,7 @@ def snapshot(form: Form, tol: float) -> Form:
 
 
 @dataclass(frozen=True)
-class Reference:
+class FixedSchemeError:
     problem: Problem
     snapshot: Form
 
@@ -39,23 +43,28 @@ class Reference:
         if not all(map(np.array_equal, form.samples, replace(form).samples)):
             problem = replace(problem, form=self.snapshot)  # a closure's variable was rebound
         estimate = np.inf
-        for tol in (1e-5, 1e-9, 1e-13):
+        for tol in _TOLERANCES:
             try:
-                reference = solve_to(problem, tol)
+                reference = refine(SteadyTask(problem, tol))
             except ToleranceError as error:
                 reference = error.solution
             except SingularProblemError:
                 reference = None
             if reference is None:
                 break
-            singularities = next(problem.first_plans(1e-2)).singularities
+            singularities = SteadyTask(problem, _LOOSE).outline().singularities
             better = reference._function
             x = np.concatenate(
-                [Measure(f.nodes, f.degree, singularities).points for f in (function, better)]
+                [ErrorNorm(f.nodes, f.degree, singularities).points for f in (function, better)]
             )
             values = better(x)
-            distance = relative(float(abs(function(x) - values).max()), float(abs(values).max()))
+            distance = relative(
+                float(np.abs(function(x) - values).max()), float(np.abs(values).max())
+            )
             estimate = _BETWEEN_POINTS * distance + reference.error_estimate
-            if reference.error_estimate < distance / 10 or reference.error_estimate > tol:
+            if (
+                reference.error_estimate < distance / _CLEARLY_BETTER
+                or reference.error_estimate > tol
+            ):
                 break
         return estimate

@@ -12,11 +12,13 @@ from ..._errors import AccuracyWarning
 from ..._model import checks
 from ..._model.operators import Operator
 from ..._model.scheme import Scheme
-from ..._refinement.loop import checked_tolerance
+from ..._refinement.loop import refine
 from ..._results.solution import Solution
-from .attempt import factored, probing_load, solve_to, solved
-from .fixed_scheme_error import Reference, snapshot
+from ..arguments import checked_tolerance
+from .fixed_scheme_error import FixedSchemeError, snapshot
 from .problem import Problem
+from .regularity import factored, probing_load, solved
+from .task import SteadyTask
 
 _DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
 _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
@@ -44,7 +46,8 @@ def solve(
     domain, tol = checks.interval(domain), checked_tolerance(tol)
     checks.choice("solver", solver, SOLVERS)
     if scheme is None:
-        return solve_to(Problem.of(Form.of(op, domain), f, bc, breakpoints, tol), tol, solver)
+        problem = Problem.of(Form.of(op, domain), f, bc, breakpoints, tol)
+        return refine(SteadyTask(problem, tol, solver))
     form = form_on(op, scheme)
     if domain not in ((0, 1), form.domain):
         raise ValueError(
@@ -91,7 +94,7 @@ class Factorization:
         if load.uncertainty > _LOST:
             _warn(f"f is noisy or unresolved: about {load.uncertainty:.0e} of its size is in doubt")
         function = system.function(state[:, 0])
-        estimate = Reference(problem, self._snapshot)
+        estimate = FixedSchemeError(problem, self._snapshot)
         return Solution(system.scheme, function.coefficients, estimate, system.solver)
 
     def __repr__(self) -> str:

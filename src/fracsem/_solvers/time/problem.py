@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -12,18 +12,19 @@ from ..._discrete.form import SIDES, Form
 from ..._discrete.quadrature import moments
 from ..._discrete.system import System
 from ..._model import checks, positions
-from ..._refinement.first_plans import first_plans
 from ..._refinement.operator_symbol import damping
 from ..._refinement.plan import Plan
-from ..._refinement.shared_errors import from_ripples, resolving, smoothing
+from ..._refinement.shared_errors import from_ripples, smoothing
+from ..._refinement.singularities import Singularities
+from ..._refinement.task import Demand, Outline
 from ..._results.solution import Solution
 from ..._sampling.calls import evaluate
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
 from ..._sampling.samples import Samples
-from ..._types import Array
-from ..arguments import checked_breakpoints, resolve_in_space
+from ..._types import Positions, Reals, Values
+from ..arguments import checked_breakpoints, resolve_coefficients, resolve_in_space
 
 MAX_TIMES = 100_000
 _PROBES = 1100  # places at which a source is watched over time
@@ -63,13 +64,13 @@ class Transient:
         self.signals = self._signals() if self.duration else []
         """The end values and a mean of the source, as functions of time."""
 
-    def intervals(self) -> Array:
+    def intervals(self) -> Reals:
         """Times from 0 to the last, cut wherever the data switch."""
         cuts: list[Any] = [[0.0, self.duration], *(signal.knots for signal in self.signals)]
         cuts += [[r.point for r in s.rough] for s in self.signals if len(s.rough) < _MAX_SWITCHES]
         return np.unique(np.concatenate(cuts))
 
-    def missed(self, step: Array, times: Array, weights: Array) -> float:
+    def missed(self, step: Positions, times: Reals, weights: Reals) -> float:
         """The share of the data that a rule on one step misses, as when it skips a pulse."""
         worst, size = 0.0, positions.widths(step)[0]
         for signal in self.signals:
@@ -78,7 +79,7 @@ class Transient:
             worst = max(worst, gap / (signal.mean * self.duration))
         return worst
 
-    def forcing(self, system: System, steady: Array | None, times: Array) -> tuple[Array, Array]:
+    def forcing(self, system: System, steady: Values | None, times: Reals) -> tuple[Values, Values]:
         ends = [
             evaluate(g, times, "bc") if callable(g) else np.full(times.size, g) for g in self._ends
         ]
@@ -89,7 +90,7 @@ class Transient:
         self._latest_source = sources[-1]
         return np.hstack([system.load(source.function) for source in sources]), np.array(ends)
 
-    def source_ripples(self, plan: Plan, t: float) -> Array:
+    def source_ripples(self, plan: Plan, t: float) -> Reals:
         """By element, the absolute error from what the latest step's source holds out of sight."""
         form = self.form
         assert self._latest_source is not None
@@ -97,10 +98,10 @@ class Transient:
             plan, self._latest_source, lambda k: np.minimum(t, k**-form.order / form.strength)
         )
 
-    def steady_load(self, system: System) -> Array | None:
+    def steady_load(self, system: System) -> Values | None:
         return None if self._steady is None else system.load(self._steady.function)
 
-    def first_plans(self) -> Iterator[Plan]:
+    def outline(self) -> Outline:
         form, initial, reach = self.form, self.initial, self._accuracy.reach
         sources = (
             [self._steady] if self._steady else [self._source_at(t) for t in self._busy_times()]
@@ -109,36 +110,27 @@ class Transient:
         near_ends = np.array(form.domain) + np.outer([0.002, 0.02, 0.1], [1, -1]) * form.length
         # A narrow pulse is far lower by the first time asked for.
         peak = max(min(initial.peak, initial.mean * form.length / self.spread), self.least_size)
-        sizes = abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
+        sizes = np.abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
         driven = [bool(sources) or g != 0 for g in self._ends]
         # The paper's test functions can have growing modes under drift, and they lose mass.
         drift = any(0 < part.order < form.order for part in form.parts)
         rough = initial.knots.size or any(r.point not in form.domain for r in initial.rough)
         preferred = ("continuous",) if drift or rough or form.order > 1.25 else ()
         lasting = sources if self._smooths and preferred else [initial, *sources]
-        plans = first_plans(
-            form, lasting, self.breakpoints, self.tol, form.length / 4, preferred,
-            reach=reach, end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
-        )  # fmt: skip
-        for plan in plans:
-            plan = self._holding_initial_state(plan, peak)
-            for source in sources:
-                response = partial(smoothing, self.spread, form.order, source.peak)
-                plan = resolving(plan, source, response, self.tol)
-            yield plan
+        singularities = Singularities.of(
+            form,
+            lasting,
+            resolve_coefficients(form, self.breakpoints, self.tol),
+            reach=reach,
+            end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
+        )
+        demands = (
+            Demand(initial, lambda k: self._survival(k) / peak, is_first_state=True),
+            *(Demand(s, partial(smoothing, self.spread, form.order, s.peak)) for s in sources),
+        )
+        return Outline(singularities, demands, form.length / 4, preferred)
 
-    def _holding_initial_state(self, plan: Plan, peak: float) -> Plan:
-        """What an element cannot hold of the initial state must be gone by the first time."""
-        plan = resolving(plan, self.initial, lambda k: self._survival(k) / peak, self.tol)
-        for _ in range(30):
-            lost = from_ripples(plan, self.initial, np.ones_like) / peak
-            coarse = lost * self._survival(4 * plan.richer / plan.widths) > self.tol
-            if not coarse.any() or plan.degrees.sum() > 20_000:
-                break
-            plan = plan.halved(coarse, self.tol)
-        return plan
-
-    def _survival(self, wavenumbers: Array) -> Array:
+    def _survival(self, wavenumbers: Reals) -> Reals:
         """About what is left of a wave in the initial state at the first time asked for."""
         return np.asarray(np.exp(-((wavenumbers * self.spread / 2) ** self.form.order)))
 
@@ -175,7 +167,7 @@ class Transient:
             x = self.form.domain[0] + self.form.length * (np.arange(_PROBES) + 0.5**0.5) / _PROBES
             weights = np.random.default_rng(0).uniform(0.5, 1.5, _PROBES)
 
-            def mean(times: Array) -> Array:
+            def mean(times: Reals) -> Values:
                 profiles = (
                     evaluate(lambda y, t=t: self._source(y, t), x, "source")
                     for t in np.ravel(times).tolist()
@@ -187,7 +179,7 @@ class Transient:
         return signals
 
 
-def _checked_times(times: Any) -> Array:
+def _checked_times(times: Any) -> Reals:
     values = checks.reals("times", times)
     if not 0 < values.size <= MAX_TIMES:
         raise ValueError(f"times must hold from 1 to {MAX_TIMES:,} values, got {values.size:,}")

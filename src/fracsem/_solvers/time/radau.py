@@ -10,18 +10,18 @@ from numpy.polynomial import legendre
 from ..._discrete.inverse import Inverse
 from ..._discrete.system import System
 from ..._reference.polynomials import frozen, gauss
-from ..._types import Array
+from ..._types import Reals, Values
 
 
 class Tableau(NamedTuple):
-    times: Array  # (stages,) in (0, 1], the last one 1
-    weights: Array
-    derivative: Array  # from the stages' changes since the step's start to their derivatives
-    poles: Array  # its eigenvalues, by imaginary part, so the real one is in the middle
-    vectors: Array
-    inverse_vectors: Array
-    highest: Array  # from those changes to the highest Legendre coefficient over the step
-    interpolation: Array  # from the stages to the Legendre coefficients through them alone
+    times: Reals  # (stages,) in (0, 1], the last one 1
+    weights: Reals
+    derivative: Reals  # from the stages' changes since the step's start to their derivatives
+    poles: Values  # its eigenvalues, by imaginary part, so the real one is in the middle
+    vectors: Values
+    inverse_vectors: Values
+    highest: Reals  # from those changes to the highest Legendre coefficient over the step
+    interpolation: Reals  # from the stages to the Legendre coefficients through them alone
 
 
 @cache
@@ -40,12 +40,12 @@ def tableau(stages: int) -> Tableau:
 
 
 class Step(NamedTuple):
-    stages: Array  # states, (slots, stages)
-    interior: Array  # the last state less the line between its end values, (slots, 1)
-    moments: Array  # M times the stages, (rows, stages)
+    stages: Values  # states, (slots, stages)
+    interior: Values  # the last state less the line between its end values, (slots, 1)
+    moments: Values  # M times the stages, (rows, stages)
 
 
-Forcing = Callable[[Array], tuple[Array, Array]]
+Forcing = Callable[[Reals], tuple[Values, Values]]
 """From the stage times to the source's rows ``(rows, stages)`` and end values ``(2, stages)``."""
 
 
@@ -56,12 +56,12 @@ class Stepper:
     moments and need be neither smooth nor equal to the end values.
     """
 
-    def __init__(self, system: System, stages: int, moments: Array, forcing: Forcing) -> None:
+    def __init__(self, system: System, stages: int, moments: Values, forcing: Forcing) -> None:
         self.system, self.tableau, self._forcing = system, tableau(stages), forcing
         self._moments, self._interior = moments, system.line(np.zeros((2, 1)))
         self._shifted = lru_cache(maxsize=2 * stages + 4)(lambda shift: Inverse(system, shift))
 
-    def try_step(self, times: Array, size: float) -> Step:
+    def try_step(self, times: Reals, size: float) -> Step:
         """The stages at ``times``, which lie in a step of length ``size``."""
         system, method = self.system, self.tableau
         rows, ends = self._forcing(times)
@@ -89,7 +89,7 @@ class Stepper:
         starts = self.system.layout.starts
         self._interior[starts[1:] - 1] = np.diff(self._interior[starts[:-1]], axis=0, append=0)
 
-    def error(self, step: Step, size: float, horizon: float = 0.0) -> Array:
+    def error(self, step: Step, size: float, horizon: float = 0.0) -> Values:
         """The state of the step's highest mode in time, less what decays within ``horizon``."""
         rows = (step.moments - self._moments) @ self.tableau.highest[:, None]
         pole = self.tableau.poles[len(self.tableau.poles) // 2].real
@@ -98,7 +98,7 @@ class Stepper:
             rows = self.system.mass.apply(state)
         return np.asarray(state[:, 0])
 
-    def within(self, step: Step, share: float) -> Array:
+    def within(self, step: Step, share: float) -> Reals:
         """The state after this share of the step."""
         modes = legendre.legvander(2 * share - 1, len(self.tableau.times) - 1)[0]
         return np.asarray(step.stages @ (modes @ self.tableau.interpolation))

@@ -12,27 +12,53 @@ from ..._errors import FracsemError
 from ..._linalg.limits import require_memory
 from ..._model import positions
 from ..._progress import logger, report
-from ..._refinement.error_norm import Comparison, Measure, relative
-from ..._refinement.loop import guarded
+from ..._refinement.error_norm import Comparison, ErrorNorm, relative
+from ..._refinement.estimate import with_shared_errors
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients
-from ..._types import Array
+from ..._types import Coefficients, Reals, Values
 from .problem import Transient
 from .radau import Step, Stepper
 
-MAX_STEPS = 20_000  # besides a few for each switch in the data
-ROUNDING = 1e-13
-_STAGES = (5, 7)
+MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
+ROUNDING = 1e-13  # the relative error that a run of steps leaves at best
+_STAGES = (5, 7)  # of the coarse and the fine scheme; odd, so that one pole is real
 _GROWTH = 4  # step sizes are an interval over a power of this, so that factors are reused
-_DEEPEST = 24
+_DEEPEST = 24  # the highest such power: finer steps are lost in the rounding of the time
+_FEWEST_FLOATS = 1e3  # a step must span so many floats for its stages to be distinct
+_ERROR_ORDER = 4  # a step's error estimate falls at least like this power of its size
+_WORST_EXCESS = 1e9  # a larger one says nothing more about the right step
+_WORTHWHILE = 3  # longer steps need new factors, which cost about this many steps
+_OVERFLOW = 1e300  # sums of larger values leave the range of floats
+# A pass that space has already lost serves only to show where to refine. Its steps need only
+# this share of the error from space, and never less than this.
+_LOST_PASS = 1e-3
+# The estimate is that of the polynomial within the step, of order 6; its end has order 10. So
+# between requested times it may be this multiple of this power of the tolerance.
+_END_FACTOR, _END_POWER = 0.03, 0.6
+_EARLY = 1 / 8  # of the way to a requested time: errors made before may well decay
+_SIGNAL_ROUNDING = 1e-12  # the data's integral over a step is known no better
+_MATURING = 4  # the power of the elapsed share by which an early profile counts less
+_LOST = 0.1  # at this difference the two solutions no longer resemble each other
 
 
 class Output(NamedTuple):
-    coefficients: Array
+    coefficients: Coefficients
     difference: float
     """Between the two discretisations, relative to the size that ``tol`` refers to."""
     shrinkage: float
     """That size over the largest one so far."""
+
+
+def _levels_down(excess: float) -> int:
+    """How far down the ladder a rejected step must go."""
+    return math.ceil(math.log(min(excess, _WORST_EXCESS), _GROWTH) / _ERROR_ORDER)
+
+
+def _may_lengthen(excess: float, done: int, level: int) -> bool:
+    """Whether the next size up would pass, starts on its own grid, and pays for its factors."""
+    worthwhile = _GROWTH**level - done > _WORTHWHILE * _GROWTH
+    return bool(excess < _GROWTH**-_ERROR_ORDER and done % _GROWTH == 0 and worthwhile)
 
 
 class March:
@@ -54,8 +80,8 @@ class March:
             moments = system.load(problem.initial.function)
             self._steppers.append(Stepper(system, stages, moments, forcing))
         self.scheme, self.solver = scheme, system.solver
-        self._measure, self._unseen = Comparison(plan), from_coefficients(plan)
-        self._coarse_measure = Measure(plan.nodes, 1, plan.singularities)
+        self._norm, self._shared = Comparison(plan), from_coefficients(plan)
+        self._coarse_norm = ErrorNorm(plan.nodes, 1, plan.singularities)
         self._least = self._peak = problem.least_size
         self.profile = np.zeros(shape)
         self.outputs: list[Output] = []
@@ -65,7 +91,7 @@ class March:
     def run(self, size: float) -> float:
         """March with a first step of about ``size``; returns the one that was accepted."""
         edges, sizes = self._problem.intervals().tolist(), []
-        self._steps_left = budget = MAX_STEPS + 10 * len(edges)
+        self._steps_left = budget = MAX_STEPS + _STEPS_PER_SWITCH * len(edges)
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):
                 sizes.append(self._cross(start, stop, size))
@@ -88,67 +114,64 @@ class March:
             size = float(f"{size:.14g}")  # equal intervals then share their factors
             step = coarse.try_step(times[0], size)
             excess = self._excess(step, start, now, end, size, times[0])
-            if excess > 1 and level < _DEEPEST and size > 1e3 * np.spacing(now):
-                deeper = min(math.ceil(math.log(min(excess, 1e9), _GROWTH) / 4), _DEEPEST - level)
+            if excess > 1 and level < _DEEPEST and size > _FEWEST_FLOATS * np.spacing(now):
+                deeper = min(_levels_down(excess), _DEEPEST - level)
                 level, done = level + deeper, done * _GROWTH**deeper
                 continue
             self._record((step, fine.try_step(times[1], size)), start, now, end)
             done, first = done + 1, first or size
-            worthwhile = _GROWTH**level - done > 3 * _GROWTH  # new factors cost several steps
-            if excess < _GROWTH**-4 and done % _GROWTH == 0 and worthwhile:
+            if _may_lengthen(excess, done, level):
                 level, done = level - 1, done // _GROWTH
             report("time", end, self._problem.duration)
         return first or size
 
     def _excess(
-        self, step: Step, start: float, now: float, end: float, size: float, times: Array
+        self, step: Step, start: float, now: float, end: float, size: float, times: Reals
     ) -> float:
         """The step's error over what it may have."""
         coarse, goal = self._steppers[0], self._pending[-1]
         largest = max(self._largest(step.stages[:, -1]), self._least)
-        if not largest < 1e300:
+        if not largest < _OVERFLOW:
             raise FracsemError(
                 f"the solution grows past the range of floats before t = {end:g}; ask for "
                 "earlier times, or subtract a constant c from op to get u exp(-c t)"
             )
-        # A pass that space has already lost serves only to show where to refine.
-        tol = max(self._step_tol, min(1e-3 * self._plan.tails(self.profile).max(), 1e-3))
-        # The estimate is that of the polynomial within the step; its end is far more accurate.
-        allowed = tol if goal <= end else max(tol, 0.03 * tol**0.6)
+        tol = max(self._step_tol, _LOST_PASS * min(self._plan.tails(self.profile).max(), 1))
+        allowed = tol if goal <= end else max(tol, _END_FACTOR * tol**_END_POWER)
         error = relative(self._largest(coarse.error(step, size)), largest)
-        if error > allowed and end - start <= (goal - start) / 8:
+        if error > allowed and end - start <= _EARLY * (goal - start):
             # Rough data start waves that no step resolves, and that are gone when it matters.
             horizon = float(_GROWTH ** math.floor(math.log(goal - start, _GROWTH)))
             error = relative(self._largest(coarse.error(step, size, horizon)), largest)
             allowed = tol
         span = positions.at([now, end])
         missed = self._problem.missed(span, times, coarse.tableau.weights)
-        return max(error / allowed, missed / max(tol, 1e-12))
+        return max(error / allowed, missed / max(tol, _SIGNAL_ROUNDING))
 
-    def _largest(self, state: Array) -> float:
-        return self._coarse_measure.bound(self._steppers[0].system.function(state))
+    def _largest(self, state: Values) -> float:
+        return self._coarse_norm.bound(self._steppers[0].system.function(state))
 
     def _record(self, steps: tuple[Step, Step], start: float, now: float, end: float) -> None:
         function = self._steppers[1].system.function(steps[1].stages[:, -1])
-        size = max(self._measure.bound(function), self._least)
+        size = max(self._norm.bound(function), self._least)
         self._peak = max(self._peak, size)
         # The path matters as well as the goal, but less so while the solution is still rough.
-        maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** 4
-        self.profile = np.maximum(self.profile, maturity * self._measure.profile(function, size))
+        maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** _MATURING
+        self.profile = np.maximum(self.profile, maturity * self._norm.profile(function, size))
         if self._pending[-1] <= end:
-            unseen = self._unseen + self._problem.source_ripples(self._plan, end) / size
+            shared = self._shared + self._problem.source_ripples(self._plan, end) / size
         while self._pending and self._pending[-1] <= end:
-            self._output(steps, (self._pending.pop() - now) / (end - now), unseen)
+            self._output(steps, (self._pending.pop() - now) / (end - now), shared)
         for stepper, step in zip(self._steppers, steps, strict=True):
             stepper.accept(step)
 
-    def _output(self, steps: tuple[Step, Step], share: float, unseen: Array) -> None:
+    def _output(self, steps: tuple[Step, Step], share: float, shared: Reals) -> None:
         pairs = zip(self._steppers, steps, strict=True)
         coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
-        difference, size = self._measure.difference(coarse, fine, self._problem.least_size)
-        if difference > 0.1 and size < (lost := ROUNDING / self._problem.tol * self._peak):
+        difference, size = self._norm.difference(coarse, fine, self._problem.least_size)
+        if difference > _LOST and size < (lost := ROUNDING / self._problem.tol * self._peak):
             self.faded, self._least, difference = True, max(self._least, lost), np.inf
-        profile = self._measure.profile(fine, size)
-        difference, profile = guarded(difference, self._plan, profile, unseen)
+        profile = self._norm.profile(fine, size)
+        difference, profile = with_shared_errors(difference, self._plan, profile, shared)
         self.profile = np.maximum(self.profile, profile)
         self.outputs.append(Output(fine.coefficients, difference, min(size / self._peak, 1)))

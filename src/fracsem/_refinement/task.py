@@ -1,0 +1,81 @@
+"""What a kind of problem hands to the refinement loop.
+
+A ``Task`` is stated once, with its tolerance, and its data are sampled by then. The loop plans
+from its ``outline`` and hands each plan to its ``attempt``, which assembles, factors and
+compares. A task never changes a plan, and a plan never sees the task.
+"""
+
+from collections.abc import Callable
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from .._sampling.resolved import Resolved
+from .._types import Reals
+from .estimate import estimate
+from .plan import Plan
+from .shared_errors import Response
+from .singularities import Singularities
+
+Result = TypeVar("Result")
+
+
+class Demand(NamedTuple):
+    """Data that the first plan must resolve, as far as their detail shows in the solution."""
+
+    data: Resolved
+    response: Response
+    is_first_state: bool = False
+    """What an element cannot hold of a first state is lost whole, not wave by wave."""
+
+
+class Outline(NamedTuple):
+    """What is known of the solution before any solve."""
+
+    singularities: Singularities
+    demands: tuple[Demand, ...] = ()
+    widest: float = np.inf
+    """The widest element to start with."""
+    preferred_tests: tuple[str, ...] = ()
+    """Test spaces to try before those that the operator suggests."""
+
+
+class Budget(NamedTuple):
+    """The work after which the loop gives up."""
+
+    unknowns: int
+    rounds: int = 30
+    first_plans: int | None = None
+    """How many to start from, if not all."""
+
+
+class Attempt(NamedTuple, Generic[Result]):
+    """The outcome of solving on both schemes of one plan. All errors are relative."""
+
+    result: Callable[[], Result]
+    """Builds what the user gets; called once, on the best attempt."""
+    difference: float
+    """Between the two solutions, with the errors that they share."""
+    floor: float
+    """The part of the error that refinement cannot lower: rounding and unresolved data."""
+    profile: Reals
+    """The richer solution's modes over its largest value, ``(elements, modes)``."""
+    reason: str = ""
+    """Why the tolerance is not met, where the attempt knows better than its figures tell."""
+
+    @property
+    def estimate(self) -> float:
+        return estimate(self.difference, self.floor)
+
+
+class Task(Protocol[Result]):
+    @property
+    def tol(self) -> float: ...
+
+    @property
+    def budget(self) -> Budget: ...
+
+    def outline(self) -> Outline: ...
+
+    def attempt(self, plan: Plan) -> Attempt[Result]:
+        """May raise ``SingularProblemError``, upon which the next first plan is tried."""

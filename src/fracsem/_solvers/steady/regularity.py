@@ -1,0 +1,64 @@
+"""Telling a singular problem from a regular one."""
+
+import numpy as np
+
+from ..._discrete.inverse import Solved, Solver
+from ..._discrete.system import System
+from ..._errors import SingularProblemError
+from ..._model import positions
+from ..._model.piecewise import Piecewise
+from ..._sampling.panels import Accuracy
+from ..._sampling.resolution import resolve
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
+from .problem import Problem
+
+_SINGULAR = 1e-3  # a relative rounding error from which on a system counts as singular
+_PROBE_TOL = 1e-3  # any load near the intended one probes as well
+
+
+def probing_load(problem: Problem) -> Resolved:
+    """A load without symmetry, which every eigenfunction answers.
+
+    It vanishes where the leading coefficient does, so that its solution stays bounded.
+    """
+    form = problem.form
+    plain = Piecewise(positions.at(form.domain), np.array([[1.0, 0.5**0.5, 0.3]]))
+    if not any(part.functions for part in form.leading):
+        return Resolved(plain, 1.0)
+
+    def load(x: Reals) -> Values:
+        sizes = sum(
+            np.abs(part.coefficient(x, finite=False) / form.strength) for part in form.leading
+        )
+        return np.asarray(plain(x) * np.tanh(np.nan_to_num(sizes, nan=1.0)) ** 2)
+
+    return resolve(load, "f", form.domain, problem.breakpoints, Accuracy(_PROBE_TOL, form.length))
+
+
+def factored(system: System) -> Solver:
+    try:
+        return Solver(system)
+    except np.linalg.LinAlgError:
+        raise _singular(system) from None
+
+
+def solved(solver: Solver, loads: Values, ends: Values) -> Solved:
+    result = solver.solve(loads, ends)
+    if not result.rounding.max() < _SINGULAR:
+        raise _singular(solver.system)
+    return result
+
+
+def _singular(system: System) -> SingularProblemError:
+    if system.scheme.test == "global":
+        return SingularProblemError(
+            "the system of these global test functions is singular to rounding, as it is for "
+            'two elements or many unknowns; use test="local"'
+        )
+    return SingularProblemError(
+        "the problem is singular to rounding: op u = 0 has a solution with zero ends, as when "
+        "lambda is an eigenvalue, the leading coefficient vanishes, or a far larger lower term "
+        "works against it; eigs(op, 1) shows the eigenvalue nearest zero, and a change of lambda "
+        "moves it"
+    )

@@ -1,0 +1,118 @@
+"""A boundary value problem as the refinement loop sees it."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..._discrete.inverse import EPSILON, Solver
+from ..._discrete.system import System
+from ..._errors import ToleranceError
+from ..._model.piecewise import Piecewise
+from ..._model.scheme import Scheme
+from ..._refinement.error_norm import Comparison, ErrorNorm, relative
+from ..._refinement.estimate import estimate, with_shared_errors
+from ..._refinement.loop import refine
+from ..._refinement.plan import Plan
+from ..._refinement.shared_errors import from_coefficients, from_layers, from_ripples, smoothing
+from ..._refinement.singularities import Singularities
+from ..._refinement.task import Attempt, Budget, Demand, Outline
+from ..._results.solution import Solution
+from ..._sampling.resolved import Resolved
+from ..._types import Reals
+from ..arguments import resolve_coefficients
+from .problem import Problem
+from .regularity import factored, probing_load, solved
+
+_BUDGET = Budget(unknowns=300_000)
+# If the probe's solution changes by this share between the schemes, it may be about to blow up.
+# A short, loose refinement for the probe alone then settles whether the problem is singular.
+_PROBE_UNSETTLED = 0.1
+_PROBE_TOL, _PROBE_BUDGET = 1e-2, Budget(unknowns=10_000, rounds=8, first_plans=1)
+_ROUNDING_SAFETY = 2  # the solver's figure is a typical rounding error, not a bound
+
+
+@dataclass(frozen=True)
+class _Solved:
+    """The solutions on one scheme, for the load and for the probe."""
+
+    solver: Solver
+    function: Piecewise
+    probe: Piecewise
+    rounding: float
+    """The absolute rounding error of ``function``."""
+
+
+@dataclass(frozen=True)
+class SteadyTask:
+    problem: Problem
+    tol: float
+    solver: str = "auto"
+    budget: Budget = _BUDGET
+    is_probe: bool = False
+
+    def outline(self) -> Outline:
+        form, load = self.problem.form, self.problem.load
+        coefficients = resolve_coefficients(form, self.problem.breakpoints, self.tol)
+        demand = Demand(load, partial(smoothing, form.reach, form.order, load.mean))
+        return Outline(Singularities.of(form, [load], coefficients), (demand,) if load.mean else ())
+
+    def attempt(self, plan: Plan) -> Attempt[Solution]:
+        # Only the functions are kept, so that the coarse factors go before the fine ones come.
+        coarse, coarse_probe = _functions(self._solve(plan.schemes[0]))
+        fine, norm = self._solve(plan.schemes[1]), Comparison(plan)
+        difference, size = norm.difference(coarse, fine.function)
+        difference, profile = with_shared_errors(
+            difference, plan, norm.profile(fine.function, size), self._shared_errors(plan, size)
+        )
+        floor = relative((fine.rounding if size else 0.0) + self._doubt(fine.solver, norm), size)
+        (function, probe), method = _functions(fine), fine.solver.system.solver
+
+        def result() -> Solution:
+            # A load can miss an eigenfunction, by symmetry or by being zero; the probe cannot.
+            change = abs(norm.largest(coarse_probe) / norm.largest(probe) - 1)
+            if change > _PROBE_UNSETTLED and not self.is_probe:
+                self._check_regular()
+            error = estimate(difference, floor)
+            return Solution(plan.schemes[1], function.coefficients, error, method)
+
+        return Attempt(result, difference, floor, profile)
+
+    @cached_property
+    def _probe(self) -> Resolved:
+        return self.problem.load if self.is_probe else probing_load(self.problem)
+
+    def _solve(self, scheme: Scheme) -> _Solved:
+        system = System(self.problem.form, scheme, self.solver)
+        solver = factored(system)
+        loads = np.hstack([system.load(data.function) for data in (self.problem.load, self._probe)])
+        state, rounding = solved(solver, loads, np.pad(self.problem.ends, ((0, 0), (0, 1))))
+        error = _ROUNDING_SAFETY * (rounding[0] + EPSILON) * solver.size(state)[0]
+        return _Solved(solver, system.function(state[:, 0]), system.function(state[:, 1]), error)
+
+    def _shared_errors(self, plan: Plan, size: float) -> Reals:
+        form, load = self.problem.form, self.problem.load
+        errors = from_layers(plan) * bool(size)
+        if size:
+            unit = size * form.strength / form.reach**form.order  # a load that gives this size
+            errors += from_ripples(plan, load, partial(smoothing, form.reach, form.order, unit))
+            errors += from_coefficients(plan) * max(1, load.mean / unit)
+        return errors
+
+    def _doubt(self, solver: Solver, norm: ErrorNorm) -> float:
+        """The absolute error that the doubt in the load causes."""
+        doubt, system = self.problem.load.doubt, solver.system
+        if doubt is None:
+            return 0.0
+        return norm.largest(system.function(solver.inverse(system.load(doubt))[:, 0]))
+
+    def _check_regular(self) -> None:
+        problem = replace(self.problem, load=self._probe, ends=np.zeros((2, 1)))
+        # A refusal has other reasons, which the real load's estimate has seen or is free of.
+        with suppress(ToleranceError):
+            refine(SteadyTask(problem, _PROBE_TOL, budget=_PROBE_BUDGET, is_probe=True))
+
+
+def _functions(solved: _Solved) -> tuple[Piecewise, Piecewise]:
+    return solved.function, solved.probe

@@ -130,6 +130,37 @@ def test_operators(text, operator):
     assert pickle.loads(pickle.dumps(parse_operator(text))) == operator
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "D(1.5) - 10",
+        "-D(0.5, right) + 1e-5*Caputo(1.25) - 1e20*Caputo(1e-5, right)",
+        "Laplacian(0.75) + 100*x^2",
+        "-Dxx + (2-3i)*Dx - 2i + 1e-7i*D(1.5)",
+        "-2*(1 - x)^2*(sin(x)*D(1.5)) - (1 if x > 0.5 else -x)*Dx + exp(-x)",
+        "x*(sqrt(x)*(Dxx + 1))",
+        "0*Dx",
+    ],
+)
+def test_a_printed_operator_reads_back(text):
+    operator = parse_operator(text)
+    assert parse_operator(str(operator)) == operator
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("D(1.5)*u - 10*u", "D(1.5) - 10"),
+        ("D^(3/2)u−10u", "D(1.5) - 10"),
+        ("2 * Caputo(1.5) u + u′", "2*Caputo(1.5) + Dx"),  # noqa: RUF001
+        ("(-Laplacian)^0.5 u + (1-x)^2 u", "Laplacian(0.5) + (1-x)^2"),
+        ("(Dxx - 1) u + sin(x) u'", "Dxx - 1 + sin(x)*Dx"),
+    ],
+)
+def test_an_operator_may_be_written_with_u(text, plain):
+    assert parse_operator(text) == parse_operator(plain)
+
+
 def test_variable_coefficients_go_with_their_derivatives():
     operator = parse_operator("gamma(1.2)*x^1.8*D(1.8) + gamma(1.2)*(2-x)^1.8*D(1.8, right)")
     for term, side, distance in zip(operator._terms, ("left", "right"), (0.5, 1.5), strict=True):
@@ -141,7 +172,16 @@ def test_variable_coefficients_go_with_their_derivatives():
     ("text", "message"),
     [
         ("x - 10", "no derivative"),
-        ("D(1.5)*u - 10*u", "leave out 'u'"),
+        ("D^1.5 u - 10", "'- 10' does not start with a term that ends in u"),
+        ("D^1.5 u - 10 + x u", "ends in u"),
+        ("u'' + u^2", "ends in u"),
+        ("u'' + u u'", "ends in u"),
+        ("u'' + sin(u) u", "ends in u"),
+        ("u'' + 2**u", "ends too early"),
+        ("u'' + 1/u", "ends too early"),
+        ("D^1.5 u'", "one derivative"),
+        ("Dx x u", "one derivative"),
+        ("D^2.5 u", "alpha must satisfy"),
         ("D^1.5", r"order in parentheses; write it like D\(1.5\)"),
         ("D(2.5)", r"in 'D\(2.5\)', alpha must satisfy"),
         ("D(1,5)", r"write it like D\(1.5\)"),

@@ -2,6 +2,7 @@
 
 Text becomes a tree (``syntax``). A walk that knows only the listed constructs turns the tree into
 array operations (``expressions``, from ``vocabulary``) or into an operator (``derivatives``).
+An operator that is written with ``u`` is first cut into terms and factors (``printed``).
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from .._model.operators import Operator
 from .derivatives import to_operator
 from .expressions import Formula, to_function, to_number
+from .printed import UNKNOWN, from_printed
 from .syntax import Source
 
 __all__ = ["Formula", "parse_function", "parse_number", "parse_operator"]
@@ -32,9 +34,9 @@ def parse_number(text: str, name: str) -> complex:
 
 
 def parse_operator(text: str, name: str = "--op") -> Operator:
-    """An operator from a sum such as ``0.3*RL(1.4) - x*Dx + 1``."""
+    """An operator from a sum such as ``0.3*RL(1.4) - x*Dx + 1``, or as it is printed."""
     with _blaming(name, text):
-        return to_operator(Source(text))
+        return from_printed(text) if UNKNOWN.search(text) else to_operator(Source(text))
 
 
 @contextmanager

@@ -25,9 +25,7 @@ CONSTRUCTORS: dict[str, tuple[Callable[..., Operator], str]] = {  # with sample 
 
 
 def to_operator(source: Source) -> Operator:
-    if "u" in _names(source.tree):
-        raise ValueError("leave out 'u'; write D(1.5) - 10 for D^1.5 u - 10 u")
-    if not _has_derivative(source.tree):
+    if not has_derivative(source.tree):
         raise ValueError(
             "there is no derivative in it; use D(alpha), Caputo(alpha), Laplacian(s), Dx or Dxx, "
             "as in D(1.5) - 10"
@@ -39,7 +37,7 @@ def _names(node: ast.expr) -> set[str]:
     return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
 
 
-def _has_derivative(node: ast.expr) -> bool:
+def has_derivative(node: ast.expr) -> bool:
     return not _names(node).isdisjoint([*ORDINARY, *CONSTRUCTORS])
 
 
@@ -60,15 +58,15 @@ def _operator(source: Source, node: ast.expr) -> Operator:
         case ast.UnaryOp(ast.USub(), operand):
             return -_operator(source, operand)
         case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
-            if not _has_derivative(left):
+            if not has_derivative(left):
                 first, second = _coefficient(source, left), _operator(source, right)
                 return first + (second if isinstance(op, ast.Add) else -second)
             known = _operator(source, left)
-            other = (_operator if _has_derivative(right) else _coefficient)(source, right)
+            other = (_operator if has_derivative(right) else _coefficient)(source, right)
             return known + other if isinstance(op, ast.Add) else known - other
-        case ast.BinOp(left, ast.Mult(), right) if not _has_derivative(left):
+        case ast.BinOp(left, ast.Mult(), right) if not has_derivative(left):
             return _coefficient(source, left) * _operator(source, right)
-        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right) if not _has_derivative(right):
+        case ast.BinOp(left, ast.Mult() | ast.Div() as op, right) if not has_derivative(right):
             factor = _coefficient(source, right)
             if callable(factor):
                 raise ValueError(

@@ -42,6 +42,10 @@ class Formula:
             result = self._evaluate(arrays)
         return np.broadcast_arrays(result, *arrays)[0].copy()[()]
 
+    def uses(self, variable: str) -> bool:
+        parts = ast.walk(Source(self.text).tree)
+        return any(isinstance(part, ast.Name) and part.id == variable for part in parts)
+
     def __str__(self) -> str:
         return self.text
 
@@ -51,7 +55,7 @@ class Formula:
 
 def to_function(source: Source, node: ast.expr, variables: tuple[str, ...]) -> Formula | complex:
     formula = Formula(source.text(node), variables)
-    if any(isinstance(part, ast.Name) and part.id in variables for part in ast.walk(node)):
+    if any(map(formula.uses, variables)):
         return formula
     return to_number(source, node)
 

@@ -29,10 +29,7 @@ class Source:
     """A formula's ``tree``, and the text of any node in it."""
 
     def __init__(self, text: str) -> None:
-        if len(text) > MAX_LENGTH:
-            raise ValueError(
-                f"the formula has {len(text):,} characters; shorten it to {MAX_LENGTH:,}"
-            )
+        check_length(text)
         self._written = text.strip()
         self._python = _respell(text)
         self.tree = _parse(self._python)
@@ -49,6 +46,11 @@ class Source:
 
     def quote(self, node: ast.expr) -> str:
         return f"{self.text(node)!r:.80}"
+
+
+def check_length(text: str) -> None:
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"the formula has {len(text):,} characters; shorten it to {MAX_LENGTH:,}")
 
 
 def _respell(text: str) -> str:

@@ -1,13 +1,17 @@
 """The commands give the right numbers, in the right files."""
 
+import re
 from math import gamma, pi
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from typer.testing import CliRunner
 
 import fracsem as fs
+from fracsem._cli.app import app
 from tests.command_line import read_csv, run
 
 D = fs.RiemannLiouville(1.5)
@@ -28,9 +32,13 @@ def test_version():
     assert run("--version").stdout.startswith("fracsem 0.")
 
 
-@pytest.mark.parametrize("command", ["", "solve", "eigs", "evolve", "history", "paper"])
+@pytest.mark.parametrize(
+    "command", ["", "solve", "eigs", "evolve", "history", "history build", "history info", "paper"]
+)
 def test_help(command):
-    assert "Usage" in run(f"{command} --help").stdout
+    text = run(f"{command} --help").stdout
+    assert "Usage" in text
+    assert not re.search(r"<[a-z]|[{]|\[\[|BOOL", text)
 
 
 def test_csv_keeps_every_digit():
@@ -83,6 +91,65 @@ def test_a_load_from_a_file():
     assert_allclose(u, unit_response(x, 2), atol=1e-8)
 
 
+def test_the_summary_says_what_was_read():
+    Path("f.csv").write_text(',"Day, UTC",f\n0,03/01/2024,2\n1,02/01/2024,\n2,01/01/2024,2\n')
+    result = run(
+        "solve --op Dxx --f-data f.csv --columns 'Day, UTC' f --date-order dmy --time-unit hours "
+        "--skip-missing --sort --domain 0 48 --at 24 -o u.csv"
+    )
+    assert (
+        "Read f.csv: 2 rows (lines 2 to 4, 1 skipped), x = column 2 'Day, UTC', y = column 3 'f', "
+        "0 <= x <= 48 hours since 01/01/2024\n"
+    ) in result.stdout
+    assert read_csv("u.csv")[1][1] == pytest.approx(-576)
+
+
+def test_data_beyond_the_default_domain_are_mentioned_once():
+    Path("f.csv").write_text("0,1\n2,1\n")
+    for line in ("solve --op Dxx --f-data", "evolve --op Dxx --times 0 --u0-data"):
+        assert run(f"{line} f.csv").stderr.count("Warning") == 1
+
+
+def test_a_table_is_piped_through():
+    line = ["solve", "--op", "u''", "--f-data", "-", "--at", "0.5", "-o", "-"]
+    result = CliRunner().invoke(app, line, input="x,f\n0,8\n1,8\n")
+    assert np.loadtxt(result.stdout.split()[1:], delimiter=",") == pytest.approx([0.5, -1])
+    assert "Read the standard input: 2 rows" in result.stderr
+
+
+def test_a_saved_result_is_a_load_on_its_domain():
+    run("solve --op Dxx --f 24 --domain 0 2 --save first")
+    assert "a solution on (0.0, 2.0)" in run("solve --op Dxx --f-data first --save u").stdout
+    assert fs.load("u")(1) == pytest.approx(5, rel=1e-8)  # x^4 - 4 x^3 + 8 x
+
+
+@pytest.mark.parametrize("name", ["u.csv", "u.tsv", "u.XLSX"])
+def test_a_table_reads_back_exactly_in_the_format_of_its_ending(name):
+    run(f"solve --alpha 1.5 --lambda 2i --f 1 -o {name} --save u")
+    x = np.arange(201) / 200
+    assert fs.Samples.read(name) == fs.Samples(x, fs.load("u")(x))
+    assert Path(name).read_bytes()[:2] == {"u.csv": b"x,", "u.tsv": b"x\t", "u.XLSX": b"PK"}[name]
+
+
+def test_a_workbook_holds_numbers():
+    run("eigs --op -Dxx --domain 0 pi -k 1 -o values.xlsx")
+    names, row = openpyxl.load_workbook("values.xlsx").active.values
+    assert names == ("n", "value")
+    assert row == pytest.approx((1, 1))
+
+
+def test_a_legacy_console_gets_legible_text():
+    def printed(*line):
+        result = CliRunner(charset="cp1252").invoke(app, line, catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return result.stdout
+
+    sizes = ("--alpha", "1.5", "--elements", "2", "--degree", "2")
+    assert r"\u0394.npz" in printed("history", "build", "Δ.npz", *sizes)
+    summary = printed("solve", "--op", "(-Δ)^0.5 u", "--f", "1", "--elements", "2", "-o", "Δ.csv")
+    assert summary.startswith("(-Laplacian)^0.5 u = 1")
+
+
 @pytest.mark.parametrize(
     ("flags", "scheme"),
     [
@@ -110,7 +177,7 @@ def test_fixed_schemes(flags, scheme):
 
 
 def test_a_history_store_is_used():
-    run("history build blocks --alpha 1.5 --elements 8 --degree 5")
+    run("history build blocks --alpha 3/2 --elements 8 --degree 5")
     run("solve --alpha 1.5 --f 1 --elements 6 --history blocks --save u")
     direct = fs.solve(D, 1, scheme=fs.Scheme(fs.Mesh.uniform(6), 4))
     assert fs.load("u")(0.4) == pytest.approx(direct(0.4), rel=1e-11)

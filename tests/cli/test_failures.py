@@ -3,6 +3,7 @@
 import errno
 import importlib
 import logging
+import os
 import subprocess
 import sys
 import time
@@ -68,6 +69,13 @@ def raising(error):
         (f"{SOLVE} --nodes 0 0.6 0.3 1", "must increase"),
         (f"{SOLVE} --nodes 0 1 --elements 1", "--nodes"),
         (f"{SOLVE} --nodes 0 2 --domain 0 1", "--domain"),
+        (f"{SOLVE} --save u.png", "names another format"),
+        (f"{SOLVE} --sort", "--f-data"),
+        (f"{SOLVE} --at {'0:1:1e7 ' * 60}", "600,000,000 values"),
+        ("solve --alpha 1.5 --f load.csv", "give it to --f-data"),
+        ("evolve --alpha 1.5 --u0 data/start.xlsx --times 1", "give it to --u0-data"),
+        (f"{EVOLVE} --times 1 --mass m.png", "names another format"),
+        ("eigs --alpha 1.5 --modes m.json", "names another format"),
         ("eigs --alpha 1.5 --k 0", "at least 1"),
         ("eigs --alpha 1.5 --points 5", "--modes"),
         (EVOLVE, "--times"),
@@ -108,6 +116,22 @@ def test_failed_work(line, words, folder):
 def test_an_input_is_not_overwritten():
     Path("f.csv").write_text("0,1\n1,1\n")
     assert "both name" in run("solve --alpha 2 --f-data f.csv --output f.csv", 2).stderr
+    os.link("f.csv", "link.csv")
+    assert "both name" in run("solve --alpha 2 --f-data f.csv --output link.csv", 2).stderr
+
+
+@pytest.mark.parametrize("held", ["u.csv", "u.svg", "u"])
+def test_an_output_that_is_held_open_keeps_all_as_they_were(held, folder, monkeypatch):
+    def replace(draft, target):
+        if target.name == held:
+            raise PermissionError(errno.EACCES, "held open")
+        os.replace(draft, target)  # noqa: PTH105
+
+    for name in ("u.csv", "u.svg", "u"):
+        Path(name).write_text("old")
+    monkeypatch.setattr(Path, "replace", replace)
+    assert repr(held) in run(f"{SOLVE} --output u.csv --plot u.svg --save u", 1).stderr
+    assert [path.read_text() for path in folder.iterdir()] == ["old"] * 3
 
 
 def test_outputs_are_checked_before_the_work(monkeypatch):
@@ -116,6 +140,8 @@ def test_outputs_are_checked_before_the_work(monkeypatch):
     assert "folder does not exist" in run(f"{SOLVE} --plot absent/u.png", 1).stderr
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "fracsem[plot]" in run(f"{SOLVE} --plot u.png", 1).stderr
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert "fracsem[excel]" in run(f"{SOLVE} --output u.xlsx", 1).stderr
 
 
 @pytest.mark.parametrize(
@@ -161,4 +187,5 @@ def test_the_module_runs_and_fails_without_a_traceback():
 
 def test_the_library_loads_nothing_of_the_command_line():
     code = "import sys, fracsem; assert not {'typer', 'rich', 'matplotlib'} & set(sys.modules)"
+    code += "; assert not {'openpyxl', 'scipy.io'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -1,10 +1,11 @@
 import errno
 import io
 import os
+from pathlib import Path
 
 import pytest
 
-from fracsem._files.atomic import atomic_write, check_writable
+from fracsem._files.atomic import all_or_nothing, atomic_write, check_writable, same_file
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -63,6 +64,37 @@ def test_an_unwritable_path_is_named_with_the_reason(tmp_path, attempt, monkeypa
     monkeypatch.setattr(os, "access", lambda *_: False)  # chmod would not stop an administrator
     with pytest.raises(PermissionError, match="protected': permission is denied"):
         attempt(tmp_path / "protected")
+
+
+@pytest.mark.parametrize("held", ["a", "b", "c"])
+def test_a_file_that_cannot_be_replaced_leaves_the_others_alone(tmp_path, monkeypatch, held):
+    def replace(draft, target):
+        if target.name == held:
+            raise PermissionError(errno.EACCES, "held open", str(draft))
+        os.replace(draft, target)  # noqa: PTH105
+
+    def write_all():
+        with all_or_nothing():
+            for name in ("new", *"abc"):
+                write(tmp_path / name)
+
+    for name in "abc":
+        (tmp_path / name).write_text(name)
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(PermissionError, match=f"{held}': .*holds it open"):
+        write_all()
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {n: n for n in "abc"}
+
+
+def test_files_are_compared_and_not_their_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("a").touch()
+    os.link("a", "b")
+    assert same_file("a", "b")
+    assert same_file("new", "./new")
+    assert not same_file("a", "new")
+    assert same_file("new", "NEW") == Path("A").exists()
+    assert len(list(tmp_path.iterdir())) == 2
 
 
 def test_checking_creates_nothing(tmp_path):

@@ -3,15 +3,15 @@
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
 
 from .._version import __version__
 from . import eigs, evolve, history, paper, solve
 from .flags import Command
+from .help import PlainCommand, PlainGroup
 from .messages import plain_failures
 
 
-class _Commands(TyperGroup):
+class _Commands(PlainGroup):
     def invoke(self, ctx: Any) -> Any:
         with plain_failures():
             return super().invoke(ctx)
@@ -27,7 +27,7 @@ app = typer.Typer(
 app.command(cls=Command, no_args_is_help=True)(solve.solve)
 app.command(cls=Command, no_args_is_help=True)(eigs.eigs)
 app.command(cls=Command, no_args_is_help=True)(evolve.evolve)
-app.command()(paper.paper)
+app.command(cls=PlainCommand)(paper.paper)
 app.add_typer(history.app, name="history")
 
 

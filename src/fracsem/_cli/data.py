@@ -1,11 +1,46 @@
-"""Data files, read as their flags say."""
+"""A function of x from a file: a table, read as its flags say, or a saved result."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
-from .._sampling.samples import Samples
+from .._files.tables import Request, read_points, source_name
+from .._formulas import Formula, parse_function
+from .._model import checks
+from .._results.solution import Solution
+from .._results.storage import is_saved, load
+from .._sampling.samples import INTERPOLATIONS, Samples
+from .endings import names_a_file
 from .flags import refuse
 from .messages import tell
 from .tables import label
+
+
+@dataclass(frozen=True)
+class Data:
+    function: Samples | Solution | Formula | complex
+    origin: str = ""
+    """A line for the summary on what was read."""
+
+    @property
+    def default_domain(self) -> tuple[float, float]:
+        return self.function.domain if isinstance(self.function, Solution) else (0.0, 1.0)
+
+    def check_against(self, domain: tuple[float, float], domain_given: bool) -> None:
+        left, right = domain
+        if isinstance(self.function, Solution):
+            first, last = self.function.domain
+            if not first <= left < right <= last:
+                raise ValueError(
+                    f"the saved result covers {self.function.domain}, but the domain is {domain}; "
+                    "leave --domain out or give a part of that interval"
+                )
+        elif isinstance(self.function, Samples) and not domain_given:
+            first, last = self.function.x[0], self.function.x[-1]
+            if first <= left and right <= last and last - first > right - left:
+                tell(
+                    f"Warning: the data cover {first:g} <= x <= {last:g}, but the domain is "
+                    f"({left:g}, {right:g}); to use them all, add --domain {label(first)} "
+                    f"{label(last)}"
+                )
 
 
 @dataclass(frozen=True)
@@ -15,19 +50,50 @@ class TableFlags:
     delimiter: str | None
     decimal: str | None
     encoding: str | None
+    sheet: str | None
+    time_unit: str | None
+    date_order: str | None
+    skip_missing: bool
+    sort: bool
     interpolation: str | None
 
-    def read(self, path: str, domain: tuple[float, float], domain_given: bool) -> Samples:
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        data = Samples.read(path, **given)
-        first, last = data.x[0], data.x[-1]
-        left, right = domain
-        if not domain_given and first <= left and right <= last and last - first > right - left:
-            tell(
-                f"Warning: the data cover {first:g} <= x <= {last:g}, but the domain is "
-                f"({left:g}, {right:g}); to use them all, add --domain {label(first)} {label(last)}"
-            )
-        return data
+    def read(self, flag: str, formula: str | None, path: str | None) -> Data:
+        """What ``flag`` or its twin that ends in ``-data`` gives."""
+        if path is None:
+            function = _parsed(flag, formula or "")
+            self._refuse(f"says how to read a file; add {flag}-data FILE or leave it out")
+            return Data(function)
+        if is_saved(path):
+            self._refuse(f"says how to read a table, but {path!r} is a saved result")
+            return _saved(path)
+        options = vars(self).copy()
+        given = options.pop("interpolation")
+        kind = checks.choice(
+            "--interpolation", "linear" if given is None else given, INTERPOLATIONS
+        )
+        points = read_points(path, Request(**options))
+        return Data(Samples(points.x, points.y, kind), f"Read {source_name(path)}: {points}")
 
-    def refuse(self, reason: str) -> None:
-        refuse({f"--{name}": value for name, value in asdict(self).items()}, reason)
+    def _refuse(self, reason: str) -> None:
+        switches = {"skip_missing": self.skip_missing or None, "sort": self.sort or None}
+        options = vars(self) | switches
+        refuse({"--" + name.replace("_", "-"): value for name, value in options.items()}, reason)
+
+
+def _parsed(flag: str, text: str) -> Formula | complex:
+    try:
+        return parse_function(text, name=flag)
+    except ValueError:
+        if not names_a_file(text):
+            raise
+    raise ValueError(f"{flag} takes a formula; to read the file {text!r}, give it to {flag}-data")
+
+
+def _saved(path: str) -> Data:
+    saved = load(path)
+    if isinstance(saved, Solution):
+        return Data(saved, f"Read {path}: a solution on {saved.domain}")
+    if not saved:
+        raise ValueError(f"{path!r} holds no profile; give another file")
+    last = saved[-1]
+    return Data(last, f"Read {path}: the profile at t = {label(saved.times[-1])} on {last.domain}")

@@ -1,13 +1,13 @@
 """``fracsem eigs``."""
 
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 from .._results.solution import Solution
 from .._solvers.spectrum.eigs import eigs as eigenpairs
-from .._types import Array
+from .._types import Values
 from . import options, values
 from .equation import domain_from, operator_from
 from .flags import refuse
@@ -16,6 +16,9 @@ from .outputs import Outputs
 from .progress import show_progress
 from .summary import heading
 from .tables import Table, as_text, sample_points
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _DRAWN_MODES = 10  # as many as there are colours
 
@@ -28,9 +31,14 @@ def eigs(
     domain: options.Domain = None,
     tol: options.SteadyTol = None,
     output: Annotated[
-        Text, flag(OUTPUT, "--output FILE", "Write the values as CSV; - is the standard output.")
+        Text,
+        flag(
+            OUTPUT,
+            "--output,-o FILE",
+            "Write the values as CSV or .xlsx; - is the standard output.",
+        ),
     ] = None,
-    modes: Annotated[Text, flag(OUTPUT, "--modes FILE", "Write the modes as CSV.")] = None,
+    modes: Annotated[Text, flag(OUTPUT, "--modes FILE", "Write the modes as a table.")] = None,
     plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw the modes, ten at most.")] = None,
     points: options.Points = None,
     at: options.At = None,
@@ -61,7 +69,7 @@ def eigs(
     outputs.report(heading(equation, functions[0], error) + shown, tables)
 
 
-def _draw(ax: Any, found: Array, modes: Sequence[Solution]) -> None:
+def _draw(ax: "Axes", found: Values, modes: Sequence[Solution]) -> None:
     for n, (value, mode) in enumerate(zip(found[:_DRAWN_MODES], modes, strict=False), 1):
         shown = f"{value:.5g}".replace("j", "i") if value.imag else f"{value.real:.6g}"
         mode.plot(ax, label=f"u{n}: {shown}")

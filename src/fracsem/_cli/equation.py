@@ -30,8 +30,8 @@ def operator_from(
     return operator if lambda_ is None else operator - parse_number(lambda_, "--lambda")
 
 
-def domain_from(text: str | None) -> tuple[float, float]:
+def domain_from(text: str | None, default: tuple[float, float] = (0.0, 1.0)) -> tuple[float, float]:
     if text is None:
-        return 0.0, 1.0
+        return default
     left, right = (values.real(end, "--domain") for end in values.pair(text, "--domain"))
     return checks.interval((left, right))

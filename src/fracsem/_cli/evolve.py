@@ -8,16 +8,14 @@ import numpy as np
 from .._formulas import Formula, parse_function
 from .._model import checks
 from .._results.evolution import Evolution
-from .._results.solution import Solution
-from .._results.storage import is_saved, load
 from .._solvers.time.evolve import evolve as march
-from .._types import Array
+from .._types import Reals, Values
 from . import options, values
 from .data import TableFlags
 from .equation import domain_from, operator_from
 from .flags import refuse, require_one
 from .options import EQUATION, OUTPUT, Text, flag
-from .outputs import Outputs
+from .outputs import Drawing, Outputs
 from .progress import show_progress
 from .summary import heading, one_line
 from .tables import Table, as_text, check_cells, label, sample_points
@@ -56,7 +54,12 @@ def evolve(
         str, flag(EQUATION, "--atol TOL", "An absolute error that is small enough. Default: 0.")
     ] = "0",
     output: Annotated[
-        Text, flag(OUTPUT, "--output FILE", "Write the profiles as CSV; - is the standard output.")
+        Text,
+        flag(
+            OUTPUT,
+            "--output,-o FILE",
+            "Write the profiles as CSV or .xlsx; - is the standard output.",
+        ),
     ] = None,
     points: options.Points = None,
     at: options.At = None,
@@ -64,9 +67,11 @@ def evolve(
         Text, flag(OUTPUT, "--probe LIST", "The places x of the breakthrough curves.")
     ] = None,
     breakthrough: Annotated[
-        Text, flag(OUTPUT, "--breakthrough FILE", "Write u over time at each probe as CSV.")
+        Text, flag(OUTPUT, "--breakthrough FILE", "Write u over time at each probe as a table.")
     ] = None,
-    mass: Annotated[Text, flag(OUTPUT, "--mass FILE", "Write the mass over time as CSV.")] = None,
+    mass: Annotated[
+        Text, flag(OUTPUT, "--mass FILE", "Write the mass over time as a table.")
+    ] = None,
     plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw the profiles.")] = None,
     plot_breakthrough: Annotated[
         Text, flag(OUTPUT, "--plot-breakthrough FILE", "Draw u over time at each probe.")
@@ -82,34 +87,35 @@ def evolve(
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    time_unit: options.TimeUnit = None,
+    date_order: options.DateOrder = None,
+    skip_missing: options.SkipMissing = False,
+    sort: options.Sort = False,
     interpolation: options.Interpolation = None,
 ) -> None:
     """Solve u_t = op u + source from a first state.
 
     Example: fracsem evolve --alpha 1.5 --drift 2 --u0 "sin(pi*x)" --times 0:0.2:5 --plot u.png
     """
-    operator, interval = operator_from(alpha, op, lambda_, dispersion, drift), domain_from(domain)
+    operator = operator_from(alpha, op, lambda_, dispersion, drift)
     require_one({"--u0": u0, "--u0-data": u0_data}, '--u0 "sin(pi*x)" or --u0-data start.csv')
     origin = values.real(start, "--start")
     t = _times(times, origin)
-    table_flags = TableFlags(columns, header, delimiter, decimal, encoding, interpolation)
-    if u0_data is None:
-        table_flags.refuse("says how to read a file; add --u0-data FILE or leave it out")
-        initial: Any = parse_function(u0 or "", name="--u0")
-    elif is_saved(u0_data):
-        table_flags.refuse(f"says how to read a table, but {u0_data!r} is a saved result")
-        initial = _saved_state(u0_data, None if domain is None else interval)
-        interval = initial.domain if domain is None else interval
-    else:
-        initial = table_flags.read(u0_data, interval, domain is not None)
+    data = TableFlags(
+        columns, header, delimiter, decimal, encoding, sheet, time_unit, date_order,
+        skip_missing, sort, interpolation,
+    ).read("--u0", u0, u0_data)  # fmt: skip
+    interval = domain_from(domain, data.default_domain)
+    data.check_against(interval, domain is not None)
     settings: dict[str, Any] = {
         "domain": interval,
         "atol": values.real(atol, "--atol"),
         "breakpoints": values.places(breakpoints, "--breakpoints", interval),
-        "bc": [_of_time(end, ("t",), "--bc", origin) for end in values.pair(bc, "--bc")],
+        "bc": [_end_value(end, origin) for end in values.pair(bc, "--bc")],
     }
     if source is not None:
-        settings["source"] = _of_time(source, ("x", "t"), "--source", origin)
+        settings["source"] = _source(source, origin)
     if tol is not None:
         settings["tol"] = values.real(tol, "--tol")
 
@@ -139,25 +145,25 @@ def evolve(
     )
 
     with show_progress(verbose):
-        result = Evolution(t, march(operator, initial, t - origin, **settings))
+        result = Evolution(t, march(operator, data.function, t - origin, **settings))
         equation = f"u_t = {operator}" + ("" if source is None else f" + ({one_line(source)})")
         tables: dict[str, Callable[[], Table]] = {
             "--output": lambda: [("x", x), *_named("t", t, result.breakthrough(x))],
             "--breakthrough": lambda: [("t", t), *_curves(result, probes)],
             "--mass": lambda: [("t", t), ("mass", result.mass())],
         }
-        plots: dict[str, Callable[[Any], object]] = {
+        plots: dict[str, Drawing] = {
             "--plot": result.plot,
             "--plot-breakthrough": lambda ax: result.plot_breakthrough(probes, ax),
             "--plot-mass": result.plot_mass,
             "--plot-spacetime": result.plot_spacetime,
         }
         outputs.write(tables, plots, equation, result)
-    summary = heading(equation, result[-1], result.error_estimate)
+    summary = heading(equation, result[-1], result.error_estimate, data.origin)
     outputs.report(f"{summary}\n\n{_overview(result, probes)}", tables)
 
 
-def _times(text: str | None, origin: float) -> Array:
+def _times(text: str | None, origin: float) -> Reals:
     require_one({"--times": text}, "--times 0.5 1 2 or --times 0:2:21")
     t = values.reals(text, "--times")
     checks.increasing("--times", t)
@@ -169,38 +175,30 @@ def _times(text: str | None, origin: float) -> Array:
     return t
 
 
-def _of_time(text: str, variables: tuple[str, ...], name: str, origin: float) -> Any:
+def _end_value(text: str, origin: float) -> Callable[[Reals], Values] | complex:
     """A formula on the user's clock as a function on the solver's, which starts at 0."""
-    formula = parse_function(text, variables, name)
-    if not isinstance(formula, Formula) or not origin:
+    formula = parse_function(text, ("t",), "--bc")
+    if not isinstance(formula, Formula):
         return formula
-    return lambda *arguments: formula(*arguments[:-1], arguments[-1] + origin)
+    return lambda t: formula(t + origin)
 
 
-def _saved_state(path: str, domain: tuple[float, float] | None) -> Solution:
-    saved = load(path)
-    if not isinstance(saved, Solution):
-        if not saved:
-            raise ValueError(f"--u0-data {path!r} holds no profile; give another file")
-        saved = saved[-1]
-    left, right = saved.domain
-    if domain is not None and not left <= domain[0] < domain[1] <= right:
-        raise ValueError(
-            f"--u0-data {path!r} covers {saved.domain}, but --domain is {domain}; "
-            "leave --domain out or give a part of that interval"
-        )
-    return saved
+def _source(text: str, origin: float) -> Callable[..., Values] | complex:
+    formula = parse_function(text, ("x", "t"), "--source")
+    if not isinstance(formula, Formula):
+        return formula
+    return lambda x, t: formula(x, t + origin)
 
 
-def _named(variable: str, coordinates: Array, rows: Array) -> Table:
+def _named(variable: str, coordinates: Reals, rows: Values) -> Table:
     return [(f"u({variable}={label(c)})", row) for c, row in zip(coordinates, rows, strict=True)]
 
 
-def _curves(result: Evolution, probes: Array) -> Table:
+def _curves(result: Evolution, probes: Reals) -> Table:
     return _named("x", probes, result.breakthrough(probes).T) if probes.size else []
 
 
-def _overview(result: Evolution, probes: Array) -> str:
+def _overview(result: Evolution, probes: Reals) -> str:
     rows = np.linspace(0, len(result) - 1, min(len(result), _SHOWN_TIMES)).round().astype(int)
     few = Evolution(result.times[rows], [result[i] for i in rows.tolist()])
     text = as_text([("t", few.times), ("mass", few.mass()), *_curves(few, probes)])

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from typer.core import TyperCommand
-
+from .help import PlainCommand
 from .values import items
 
-LIST_METAVARS = ("A B", "LIST")
+NAMES_METAVAR = "X Y"  # names may hold commas
+LIST_METAVARS = ("A B", "LIST", NAMES_METAVAR)
 
 
-class Command(TyperCommand):
+class Command(PlainCommand):
     """Lets a list be ``A B``, ``A,B`` or a repeated flag, and refuses other repeated flags."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -36,14 +36,18 @@ class Command(TyperCommand):
                 values.append(words.pop(0))
             if not values and not option.is_flag:
                 raise ValueError(f"{flag} needs a value: {flag} {option.metavar}")
-            given.setdefault(option.name, (flag, []))[1].extend(_listed(flag, values, is_list))
+            if option.metavar == NAMES_METAVAR:
+                values = [v.strip(",") for v in values if v != ","] if values[1:] else values
+            elif is_list:
+                values = _listed(flag, values)
+            given.setdefault(option.name, (flag, []))[1].extend(values)
         for flag, values in given.values():
             rest += [flag, ",".join(values)] if values else [flag]
         return super().parse_args(ctx, rest)
 
 
-def _listed(flag: str, values: list[str], is_list: bool) -> list[str]:
-    if not is_list or len(values) == 1:
+def _listed(flag: str, values: list[str]) -> list[str]:
+    if len(values) == 1:
         return values
     trimmed = [value.strip(",") for value in values if value != ","]
     if any(len(items(value)) > 1 for value in trimmed):

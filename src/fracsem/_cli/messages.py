@@ -1,10 +1,10 @@
-"""Errors and warnings as plain text on standard error. Every subcommand runs under them."""
+"""Results, errors and warnings as plain text that any console can show."""
 
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 import typer
 
@@ -13,9 +13,18 @@ from .._errors import AccuracyWarning, FracsemError
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Print on the standard output. A legacy console lacks letters, which is no reason to fail."""
+    stream = stream or sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    if not "Δ".encode(encoding, "ignore"):
+        text = text.replace("(-Δ)", "(-Laplacian)")  # which --op reads too
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
 def tell(text: str) -> None:
     # Looked up on each call: while progress shows, Rich stands in for the stream.
-    print(text, file=sys.stderr)
+    say(text, sys.stderr)
 
 
 @contextmanager

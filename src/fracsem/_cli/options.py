@@ -40,7 +40,7 @@ Breakpoints = Annotated[
 SteadyTol = Annotated[Text, flag(EQUATION, "--tol TOL", "Relative tolerance. Default: 1e-8.")]
 
 Columns = Annotated[
-    Text, flag(DATA, "--columns X,Y", "Names, or positions from 1; Y alone if x comes first.")
+    Text, flag(DATA, "--columns X Y", "Names, or positions from 1; Y alone if x comes first.")
 ]
 Header = Annotated[
     bool | None, flag(DATA, "--header/--no-header", "Whether a row of names tops the data.")
@@ -48,6 +48,14 @@ Header = Annotated[
 Delimiter = Annotated[Text, flag(DATA, "--delimiter CHAR", "One character, tab or space.")]
 Decimal = Annotated[Text, flag(DATA, "--decimal MARK", "The decimal mark: a point or a comma.")]
 Encoding = Annotated[Text, flag(DATA, "--encoding NAME", "A text encoding, such as cp1251.")]
+Sheet = Annotated[Text, flag(DATA, "--sheet NAME", "A workbook's sheet, by name or position.")]
+TimeUnit = Annotated[
+    Text,
+    flag(DATA, "--time-unit UNIT", "For dates as x: seconds, minutes, hours, days, weeks, years."),
+]
+DateOrder = Annotated[Text, flag(DATA, "--date-order ORDER", "For 01/02/2024: dmy, mdy or ymd.")]
+SkipMissing = Annotated[bool, flag(DATA, "--skip-missing", "Leave out rows that lack x or y.")]
+Sort = Annotated[bool, flag(DATA, "--sort", "Put the rows in order of x.")]
 Interpolation = Annotated[
     Text, flag(DATA, "--interpolation KIND", "linear (the default), pchip or cubic.")
 ]

@@ -11,7 +11,7 @@ from .._paper.outcome import Outcome, Table
 from .._paper.published import CITATION
 from .._paper.report import CONVENTIONS, NO_FIGURES
 from .._progress import report
-from .messages import tell
+from .messages import say, tell
 from .progress import show_progress
 
 _NAMES = ", ".join(EXPERIMENTS)
@@ -70,8 +70,8 @@ def _print_table(table: Table) -> None:
     rows = [list(table.header), *table.cells()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map(str.rjust, row, widths)) for row in rows)
-    typer.echo("\n".join([table.title, *lines, ""]))
+    say("\n".join([table.title, *lines, ""]))
 
 
 def _paragraph(text: str) -> None:
-    typer.echo(textwrap.fill(text, 80, break_on_hyphens=False) + "\n")
+    say(textwrap.fill(text, 80, break_on_hyphens=False) + "\n")

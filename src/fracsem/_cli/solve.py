@@ -1,8 +1,9 @@
 """``fracsem solve``."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
-from .._formulas import parse_function, parse_number
+from .._formulas import parse_number
 from .._solvers.steady.solve import solve as solve_problem
 from . import options, values
 from .data import TableFlags
@@ -13,7 +14,7 @@ from .outputs import Outputs
 from .progress import show_progress
 from .scheme import SchemeFlags
 from .summary import heading, one_line
-from .tables import FILE_POINTS, as_text, sample_points
+from .tables import FILE_POINTS, Table, as_text, sample_points
 
 _SHOWN_POINTS = 5
 
@@ -23,7 +24,14 @@ def solve(
     op: options.Op = None,
     lambda_: options.Lambda = None,
     f: Annotated[Text, flag(EQUATION, "--f FORMULA", "The load, a formula in x.")] = None,
-    f_data: Annotated[Text, flag(EQUATION, "--f-data FILE", "The load, from a table.")] = None,
+    f_data: Annotated[
+        Text,
+        flag(
+            EQUATION,
+            "--f-data FILE",
+            "The load, from a table or from --save; - is the standard input.",
+        ),
+    ] = None,
     domain: options.Domain = None,
     bc: Annotated[Text, flag(EQUATION, "--bc A B", "The end values. Default: 0 0.")] = None,
     breakpoints: options.Breakpoints = None,
@@ -32,7 +40,8 @@ def solve(
         str, flag(EQUATION, "--solver KIND", "auto (the default), dense or structured.")
     ] = "auto",
     output: Annotated[
-        Text, flag(OUTPUT, "--output FILE", "Write x,u as CSV; - is the standard output.")
+        Text,
+        flag(OUTPUT, "--output,-o FILE", "Write x,u as CSV or .xlsx; - is the standard output."),
     ] = None,
     plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw u, as .png, .pdf or .svg.")] = None,
     show_mesh: Annotated[
@@ -47,6 +56,11 @@ def solve(
     delimiter: options.Delimiter = None,
     decimal: options.Decimal = None,
     encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    time_unit: options.TimeUnit = None,
+    date_order: options.DateOrder = None,
+    skip_missing: options.SkipMissing = False,
+    sort: options.Sort = False,
     interpolation: options.Interpolation = None,
     elements: Annotated[
         Text, flag(SCHEME, "--elements N", "Use N elements, in place of --tol.")
@@ -94,8 +108,13 @@ def solve(
 
     Example: fracsem solve --alpha 1.5 --lambda 10 --f "sin(pi*x)" --output u.csv --plot u.png
     """
-    operator, interval = operator_from(alpha, op, lambda_), domain_from(domain)
+    operator = operator_from(alpha, op, lambda_)
     require_one({"--f": f, "--f-data": f_data}, '--f "sin(pi*x)" or --f-data load.csv')
+    data = TableFlags(
+        columns, header, delimiter, decimal, encoding, sheet, time_unit, date_order,
+        skip_missing, sort, interpolation,
+    ).read("--f", f, f_data)  # fmt: skip
+    interval = domain_from(domain, data.default_domain)
     scheme = SchemeFlags(
         mesh, elements, nodes, degree, ratio, mu, side, layer_length, layer_elements,
         test, fade, keep, history,
@@ -121,21 +140,16 @@ def solve(
     outputs = Outputs(
         {"--output": output}, {"--plot": plot}, save, {"--f-data": f_data, "--history": history}
     )
-    table_flags = TableFlags(columns, header, delimiter, decimal, encoding, interpolation)
+    data.check_against(interval, domain is not None or nodes is not None)
     shows_values = output is None and (not outputs.paths or points is not None or at is not None)
 
     with show_progress(verbose):
-        if f_data is None:
-            table_flags.refuse("says how to read a file; add --f-data FILE or leave it out")
-            load: Any = parse_function(f or "")
-        else:
-            load = table_flags.read(f_data, interval, domain is not None or nodes is not None)
-        u = solve_problem(operator, load, scheme=scheme, solver=solver, **settings)
+        u = solve_problem(operator, data.function, scheme=scheme, solver=solver, **settings)
         # On a fixed scheme the estimate takes further solves.
         wanted = scheme is None or estimate or shows_values or save is not None
         error = u.error_estimate if wanted else None
         equation = f"{operator} = {one_line(f or 'data')}"
-        tables = {"--output": lambda: [("x", x), ("u", u(x))]}
+        tables: dict[str, Callable[[], Table]] = {"--output": lambda: [("x", x), ("u", u(x))]}
         outputs.write(tables, {"--plot": lambda ax: u.plot(ax, mesh=show_mesh)}, equation, u)
     shown = f"\n\n{as_text(tables['--output']())}" if shows_values else ""
-    outputs.report(heading(equation, u, error) + shown, tables)
+    outputs.report(heading(equation, u, error, data.origin) + shown, tables)

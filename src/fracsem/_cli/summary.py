@@ -3,7 +3,8 @@
 from .._results.solution import Solution
 
 
-def heading(equation: str, u: Solution, estimate: float | None) -> str:
+def heading(equation: str, u: Solution, estimate: float | None, origin: str = "") -> str:
+    """``origin`` says what was read from a file."""
     (left, right), degrees = u.domain, u.scheme.degrees
     low, high = degrees.min(), degrees.max()
     elements = "1 element" if degrees.size == 1 else f"{degrees.size:,} elements"
@@ -13,7 +14,7 @@ def heading(equation: str, u: Solution, estimate: float | None) -> str:
         f"{equation} on ({left:.12g}, {right:.12g})\n"
         f"{elements} of degree {degree}, {u.dofs:,} unknowns, {u.solver} solver\n"
         f"Relative error estimate: {error}"
-    )
+    ) + (f"\n{origin}" if origin else "")
 
 
 def one_line(formula: str) -> str:

@@ -1,19 +1,18 @@
-"""Columns of results: where they are sampled, and how they look in a file and on the screen."""
+"""Columns of results: where they are sampled, and how they look on the screen."""
 
-from collections.abc import Iterable
-from typing import BinaryIO, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from .._types import Array
+from .._files.tables.writing import NamedColumns
+from .._types import Indices, Reals, Values
 from . import values
 
-Table: TypeAlias = list[tuple[str, Array]]
+Table: TypeAlias = list[tuple[str, Values | Indices]]
 """Named columns of one length."""
 
 FILE_POINTS = 201
 MAX_CELLS = 50_000_000
-_CELLS_AT_ONCE = 100_000
 
 
 def sample_points(
@@ -22,7 +21,7 @@ def sample_points(
     domain: tuple[float, float],
     default: int = FILE_POINTS,
     columns: int = 1,
-) -> Array:
+) -> Reals:
     if points is not None and at is not None:
         raise ValueError("--points and --at exclude each other; give one of them")
     if at is None:
@@ -42,18 +41,8 @@ def check_cells(rows: int, columns: int) -> None:
         )
 
 
-def write_csv(table: Table, file: BinaryIO) -> None:
-    """Each number has the fewest digits that read back to the same float."""
-    names, columns = zip(*_real_columns(table), strict=True)
-    file.write((",".join(names) + "\n").encode())
-    step = 1 + _CELLS_AT_ONCE // len(columns)
-    for start in range(0, len(columns[0]), step):
-        rows = zip(*(column[start : start + step].tolist() for column in columns), strict=True)
-        file.write("".join(",".join(map(repr, row)) + "\n" for row in rows).encode())
-
-
 def as_text(table: Table) -> str:
-    columns = [[name, *(f"{v + 0:.12g}" for v in column)] for name, column in _real_columns(table)]
+    columns = [[name, *(f"{v + 0:.12g}" for v in column)] for name, column in real_columns(table)]
     widths = [max(map(len, column)) for column in columns]
     rows = zip(*columns, strict=True)
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
@@ -64,10 +53,11 @@ def label(number: float) -> str:
     return repr(float(number) + 0).removesuffix(".0")
 
 
-def _real_columns(table: Table) -> Iterable[tuple[str, Array]]:
+def real_columns(table: Table) -> NamedColumns:
+    columns: NamedColumns = []
     for name, column in table:
         if np.iscomplexobj(column):
-            yield f"{name}_real", column.real
-            yield f"{name}_imag", column.imag
+            columns += [(f"{name}_real", column.real), (f"{name}_imag", column.imag)]
         else:
-            yield name, column
+            columns.append((name, column.real))
+    return columns

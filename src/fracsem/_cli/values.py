@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._formulas import parse_number
-from .._types import Array
+from .._types import Reals
 
 MAX_COUNT = 10_000_000
 
@@ -43,14 +43,17 @@ def pair(text: str, flag: str) -> tuple[str, str]:
     return parts[0], parts[1]
 
 
-def reals(text: str | None, flag: str) -> Array:
+def reals(text: str | None, flag: str) -> Reals:
     """A list in which ``start:stop:count`` stands for evenly spaced values, both ends included."""
     if text is None:
         return np.empty(0)
-    return np.concatenate([_expanded(item, flag) for item in items(text)])
+    ranges = [_range(item, flag) for item in items(text)]
+    if (total := sum(count for _, _, count in ranges)) > MAX_COUNT:
+        raise ValueError(f"{flag} lists {total:,} values, past the limit of {MAX_COUNT:,}")
+    return np.concatenate([evenly(a, b, n, flag) if n > 1 else [a] for a, b, n in ranges])
 
 
-def places(text: str | None, flag: str, domain: tuple[float, float]) -> Array:
+def places(text: str | None, flag: str, domain: tuple[float, float]) -> Reals:
     x = reals(text, flag)
     outside = x[(x < domain[0]) | (x > domain[1])]
     if outside.size:
@@ -60,9 +63,8 @@ def places(text: str | None, flag: str, domain: tuple[float, float]) -> Array:
     return x
 
 
-def evenly(start: float, stop: float, count: int, flag: str) -> Array:
-    if not 2 <= count <= MAX_COUNT:
-        raise ValueError(f"{flag} must have a count from 2 to {MAX_COUNT:,}, got {count:,}")
+def evenly(start: float, stop: float, count: int, flag: str) -> Reals:
+    _check_count(count, flag)
     # Dividing last gives 0.3 where steps of 0.1 give 0.30000000000000004.
     steps = np.arange(count)
     x = (start * steps[::-1] + stop * steps) / (count - 1)
@@ -70,12 +72,18 @@ def evenly(start: float, stop: float, count: int, flag: str) -> Array:
     return np.clip(x, min(start, stop), max(start, stop))
 
 
-def _expanded(item: str, flag: str) -> Array:
+def _check_count(count: int, flag: str) -> None:
+    if not 2 <= count <= MAX_COUNT:
+        raise ValueError(f"{flag} must have a count from 2 to {MAX_COUNT:,}, got {count:,}")
+
+
+def _range(item: str, flag: str) -> tuple[float, float, int]:
     parts = [real(part, flag) for part in item.split(":")]
     if len(parts) == 1:
-        return np.array(parts)
+        return parts[0], parts[0], 1
     if len(parts) != 3 or not parts[2].is_integer():
         raise ValueError(
             f"{flag} {item!r}: a range is start:stop:count with a whole count, as in 0:1:11"
         )
-    return evenly(parts[0], parts[1], int(parts[2]), flag)
+    _check_count(int(parts[2]), flag)
+    return parts[0], parts[1], int(parts[2])

@@ -11,13 +11,12 @@ import zipfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from .._types import Array
 from .atomic import atomic_write
 
 MAX_BYTES = 2 * 10**9
@@ -25,11 +24,14 @@ _MANIFEST = "fracsem.json"
 _MAX_MANIFEST_BYTES = 10**7
 _PLAIN_DTYPES = "biufcU"
 
+StoredArray: TypeAlias = NDArray[Any]
+"""Of whichever plain type the file names; its reader checks that."""
+
 
 class Archive(NamedTuple):
     kind: str
     version: int
-    arrays: dict[str, Array]
+    arrays: dict[str, StoredArray]
 
 
 def write_archive(
@@ -114,7 +116,7 @@ def _manifest(archive: zipfile.ZipFile) -> tuple[str, int, list[str]]:
     raise ValueError("its manifest lacks a kind, a version or the names of its arrays")
 
 
-def _array(archive: zipfile.ZipFile, name: str) -> Array:
+def _array(archive: zipfile.ZipFile, name: str) -> StoredArray:
     info = archive.getinfo(f"{name}.npy")
     # Reading the whole member verifies its checksum before any of it is interpreted.
     with archive.open(info) as member:

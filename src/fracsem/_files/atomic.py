@@ -1,21 +1,54 @@
-"""Writing a file so that it appears whole or not at all."""
+"""Writing a file, or several, so that they appear whole or not at all."""
 
 import errno
 import os
 import shutil
+import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 REMEDIES = {
     errno.ENOENT: "its folder does not exist; create the folder or choose another path",
     errno.ENOTDIR: "a part of the path is a file, not a folder; choose another path",
     errno.EISDIR: "it names a folder; add a file name",
-    errno.EACCES: "permission is denied; change the permissions or choose another path",
+    errno.EACCES: (
+        "permission is denied; close any program that holds it open, change the permissions or "
+        "choose another path"
+    ),
     errno.EROFS: "the disk is read-only; choose another path",
     errno.ENOSPC: "the disk is full; free some space or choose another path",
 }
+
+
+class _Draft(NamedTuple):
+    path: str | os.PathLike[str]
+    """As the user named it."""
+    target: Path
+    file: Path
+
+
+_waiting: ContextVar[list[_Draft] | None] = ContextVar("waiting drafts", default=None)
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[list[_Draft]]:
+    """Each ``atomic_write`` in the block takes effect at its end, and then all do or none."""
+    if (drafts := _waiting.get()) is not None:
+        yield drafts
+        return
+    drafts = []
+    token = _waiting.set(drafts)
+    try:
+        yield drafts
+        _publish(drafts)
+    finally:
+        _waiting.reset(token)
+        for draft in drafts:
+            _discard(draft.file)
 
 
 @contextmanager
@@ -24,13 +57,15 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
     A symbolic link is followed, and a file that is replaced keeps its permissions.
     """
-    with _blaming(path):
+    with all_or_nothing() as drafts, _blaming(path):
         if _is_stream(path):
             with Path(path).open("wb") as stream:
                 yield stream
             return
         target = _target(path)
-        with _draft_beside(target) as draft:
+        with ExitStack() as on_failure:
+            draft = _name_beside(target)
+            on_failure.callback(_discard, draft)
             with draft.open("xb") as file:
                 with suppress(OSError):  # a new file, or a disk without permissions
                     shutil.copymode(target, draft)
@@ -38,7 +73,44 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 if not file.closed:  # a text wrapper closes the file under it
                     file.flush()
                     os.fsync(file.fileno())
-            draft.replace(target)
+            drafts.append(_Draft(path, target, draft))
+            on_failure.pop_all()
+
+
+def _publish(drafts: list[_Draft]) -> None:
+    """Replace the targets in turn. If one fails, put back those that went before it."""
+    with ExitStack() as copies, ExitStack() as undo:
+        for draft in drafts:
+            with _blaming(draft.path):
+                # A copy, since a second link to a file that is held open may not be removable.
+                old = None
+                if draft is not drafts[-1] and draft.target.exists():
+                    old = copies.enter_context(_draft_beside(draft.target))
+                    shutil.copyfile(draft.target, old)
+                    with suppress(OSError):
+                        shutil.copystat(draft.target, old)
+                draft.file.replace(draft.target)
+            undo.callback(partial(old.replace, draft.target) if old else draft.target.unlink)
+        undo.pop_all()
+
+
+def same_file(first: str, second: str) -> bool:
+    """Whether both name one file, or will once it is written, however they are spelled."""
+    one, other = (Path(os.path.realpath(Path(path).expanduser())) for path in (first, second))
+    with suppress(OSError):
+        return one.samefile(other)
+    if one == other:
+        return True
+    with suppress(OSError):
+        if _folded(one.name) == _folded(other.name) and one.parent.samefile(other.parent):
+            with _draft_beside(one) as probe:  # only the disk knows whether it minds the case
+                probe.touch(exist_ok=False)
+                return probe.with_name(probe.name.upper()).exists()
+    return False
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -65,15 +137,23 @@ def _target(path: str | os.PathLike[str]) -> Path:
     return target
 
 
+def _name_beside(target: Path) -> Path:
+    # Not from tempfile, whose files only their owner may read.
+    return target.with_name(f".fracsem-{os.urandom(8).hex()}.tmp")
+
+
 @contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
-    # Not from tempfile, whose files only their owner may read.
-    draft = target.with_name(f".fracsem-{os.urandom(8).hex()}.tmp")
+    draft = _name_beside(target)
     try:
         yield draft
     finally:
-        with suppress(OSError):
-            draft.unlink()
+        _discard(draft)
+
+
+def _discard(draft: Path) -> None:
+    with suppress(OSError):
+        draft.unlink()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
-from .._files.atomic import atomic_write, check_writable
+from .._files.atomic import all_or_nothing, atomic_write, check_writable
 from .outcome import Outcome, Table
 from .report import page
 
@@ -40,11 +40,10 @@ def write(folder: Path, outcomes: Mapping[str, Outcome]) -> None:
         pictures = {name: draw(name, outcome) for name, outcome in outcomes.items()}
         files |= {f"{item.name}.png": item.png for group in pictures.values() for item in group}
     files[REPORT] = page(outcomes, pictures).encode()
-    for name in files:  # a refusal must not leave old and new results mixed
-        check_writable(folder / name)
-    for name, content in files.items():
-        with atomic_write(folder / name) as file:
-            file.write(content)
+    with all_or_nothing():  # old and new results must not be left mixed
+        for name, content in files.items():
+            with atomic_write(folder / name) as file:
+                file.write(content)
 
 
 def _csv(table: Table) -> str:

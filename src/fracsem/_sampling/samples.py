@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._files.tables import read_columns
+from .._files.tables import Request, Source, read_points
+from .._files.tables.points import first_misplaced
 from .._model import checks
-from .._types import Array
+from .._types import Indices, Mask, Reals, Values
 
 INTERPOLATIONS = ("linear", "pchip", "cubic")
 FORGIVEN_ULPS = 8
@@ -25,26 +26,29 @@ class Samples:
 
     ``x`` increases or decreases throughout, and ``y`` is real or complex. ``interpolation`` is
     ``"linear"``, ``"pchip"`` (one continuous derivative, no overshoot) or ``"cubic"`` (a
-    not-a-knot spline). The attributes ``x`` and ``y`` are read-only, in order of increasing ``x``.
+    not-a-knot spline). An ``x`` that is given twice marks a jump: each side has its own curve,
+    and the jump itself has the value on its left. The attributes ``x`` and ``y`` are read-only,
+    in order of increasing ``x``.
     """
 
-    x: Array
-    y: Array
+    x: Reals
+    y: Values
     interpolation: str
 
     def __init__(self, x: ArrayLike, y: ArrayLike, interpolation: str = "linear") -> None:
         checks.choice("interpolation", interpolation, INTERPOLATIONS)
-        places, values = checks.reals("x", x), _values(y)
+        places, values = checks.reals("x", _as_vector("x", x)), _values(_as_vector("y", y))
         if len(places) != len(values):
             raise ValueError(
                 f"x and y must have the same length, got {len(places)} and {len(values)}"
             )
         if len(places) < 2:
             raise ValueError(f"x and y must hold at least 2 points, got {len(places)}")
-        if (i := checks.first_out_of_order(places)) is not None:
+        if (i := first_misplaced(places)) is not None:
             raise ValueError(
                 f"x must increase or decrease throughout, got x[{i - 1}] = {places[i - 1]} and "
-                f"then x[{i}] = {places[i]}; sort the points by x and merge those that share an x"
+                f"then x[{i}] = {places[i]}; sort the points by x, and let only the two sides of "
+                "a jump share an x"
             )
         if places[0] > places[-1]:
             places, values = places[::-1], values[::-1]
@@ -55,7 +59,7 @@ class Samples:
     @classmethod
     def read(
         cls,
-        path: str | os.PathLike[str],
+        path: Source,
         *,
         columns: int | str | Sequence[int | str] | None = None,
         header: bool | None = None,
@@ -63,25 +67,33 @@ class Samples:
         decimal: str | None = None,
         encoding: str | None = None,
         interpolation: str = "linear",
+        sheet: int | str | None = None,
+        time_unit: str | None = None,
+        date_order: str | None = None,
+        skip_missing: bool = False,
+        sort: bool = False,
     ) -> Samples:
-        """Read two columns of a text table, such as a CSV file, of up to 32 MB.
+        """Read two columns of a text table, or of an .xlsx, .mat, .npy or .npz file, up to 32 MB.
 
+        ``path`` may also be an open file, or ``"-"`` for the standard input.
         ``columns`` is the pair ``(x, y)``, or ``y`` alone when ``x`` is the first column. Each is
         a name from the header or a position counted from 1. ``header`` says whether a row of
         names tops the data, ``delimiter`` what separates the cells, and ``decimal`` whether a
         half is ``0.5`` or ``0,5``. What is left at ``None`` is found from the file; where the
         file can be read in two ways, a ``ValueError`` names the argument that settles it.
+
+        ``sheet`` is a name or a position in a workbook. Dates and clock times in ``x`` become the
+        time since the earliest, in ``time_unit``: by default ``"days"``, or ``"hours"`` without
+        dates. ``date_order`` is ``"dmy"``, ``"mdy"`` or ``"ymd"``. ``skip_missing`` leaves out the
+        rows that lack ``x`` or ``y``, and ``sort`` puts the rows in order of ``x``.
         """
         checks.choice("interpolation", interpolation, INTERPOLATIONS)
-        x, y = read_columns(
-            path,
-            columns=columns,
-            header=header,
-            delimiter=delimiter,
-            decimal=decimal,
-            encoding=encoding,
-        )
-        return cls(x, y, interpolation)
+        request = Request(
+            columns, header, delimiter, decimal, encoding,
+            sheet, time_unit, date_order, skip_missing, sort,
+        )  # fmt: skip
+        points = read_points(path, request)
+        return cls(points.x, points.y, interpolation)
 
     def __call__(self, x: ArrayLike) -> Any:
         """The values at ``x``, in its shape."""
@@ -95,7 +107,8 @@ class Samples:
                 f"x = {points[outside][0]} is outside the data, which cover {self._range()}; "
                 "stay within that range or add points"
             )
-        return np.asarray(self._interpolant(np.clip(points, self.x[0], self.x[-1])))[()]
+        points = np.clip(points, self.x[0], self.x[-1])
+        return np.asarray(self._on_intervals(self._interval_of(points), points))[()]
 
     def _require_cover(self, domain: tuple[float, float], name: str) -> None:
         """Raise unless the data, passed as the argument ``name``, span the whole domain."""
@@ -126,42 +139,72 @@ class Samples:
     def _range(self) -> str:
         return f"{self.x[0]} <= x <= {self.x[-1]}"
 
-    def _reaches(self, points: Array) -> Array:
+    def _reaches(self, points: Reals) -> Mask:
         first, last = self.x[0], self.x[-1]
         slack = FORGIVEN_ULPS * np.spacing(max(abs(first), abs(last)))
         return np.asarray((points >= first - slack) & (points <= last + slack))
 
-    @cached_property
-    def _interpolant(self) -> Callable[[Array], Any]:
+    def _interval_of(self, points: Reals) -> Indices:
+        """For each point ``i`` with ``x[i] < point <= x[i + 1]``; at the left end, the first."""
+        first = int(self.x[0] == self.x[1])
+        return np.maximum(np.searchsorted(self.x, points) - 1, first)
+
+    def _on_intervals(self, i: Indices, points: Reals) -> Values:
+        """The polynomials of the intervals ``i``, which are not jumps, at ``points``."""
+        width = self.x[i + 1] - self.x[i]
+        t = (points - self.x[i]) / width
+        left, right = self.y[i], self.y[i + 1]
+        rise = right - left
+        line = np.where(t == 1, right, left + t * rise)
         if self.interpolation == "linear":
-            return partial(np.interp, xp=self.x, fp=self.y)
+            return line
+        leaving, arriving = self._slopes[i] * width - rise, self._slopes[i + 1] * width - rise
+        return np.asarray(line + t * (1 - t) * ((1 - t) * leaving - t * arriving))
+
+    @cached_property
+    def _slopes(self) -> Values:
+        """The cubics' derivative at each point, fitted to one stretch between jumps at a time."""
         from scipy.interpolate import CubicSpline, PchipInterpolator
 
         fit = CubicSpline if self.interpolation == "cubic" else PchipInterpolator
-        real: Callable[[Array], Any] = fit(self.x, self.y.real)
-        if np.isrealobj(self.y):
-            return real
-        imaginary = fit(self.x, self.y.imag)  # PCHIP takes real values only
-        return lambda points: real(points) + 1j * imaginary(points)
+        parts = self.y.view(float).reshape(len(self.y), -1)  # PCHIP takes real values only
+        slopes = np.zeros_like(parts)
+        cuts = np.flatnonzero(self.x[1:] == self.x[:-1]) + 1
+        for start, stop in pairwise([0, *cuts.tolist(), len(self.x)]):
+            x, y = self.x[start:stop], parts[start:stop]
+            if x.size > 2:
+                slopes[start:stop] = fit(x, y)(x, 1)
+            elif x.size == 2:  # a staircase has thousands of these
+                slopes[start:stop] = (y[1] - y[0]) / (x[1] - x[0])
+        return slopes.view(self.y.dtype)[:, 0]
 
 
-def _values(y: Any) -> Array:
-    if np.ma.is_masked(y):
-        raise ValueError("y has masked values; drop those points from both x and y")
+def _as_vector(name: str, values: ArrayLike) -> ArrayLike:
+    """A single column or row, as MATLAB and data frames give it, is a list."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; drop those points from both x and y")
+    try:
+        shape = np.shape(values)
+    except ValueError:  # rows of unequal length, which the check of the numbers refuses
+        return values
+    return np.asarray(values).ravel() if len(shape) == 2 and 1 in shape else values
+
+
+def _values(y: Any) -> Values:
     try:
         given = np.atleast_1d(y if np.ndim(y) or checks.is_number(y) else list(y))
         if given.dtype.kind not in "biufcO" or given.ndim != 1:
             raise TypeError
-        values = given.astype(complex)
+        values = given.astype(complex if given.dtype.kind in "cO" else float, copy=False)
     except (TypeError, ValueError):
         raise TypeError(f"y must be a list of real or complex numbers, got {y!r:.80}") from None
     if not np.isfinite(values).all():
         i = int(np.argmin(np.isfinite(values)))
         raise ValueError(f"y must be finite, got y[{i}] = {given[i]}; drop that point")
-    return values if values.imag.any() else values.real
+    return values.real if values.dtype == complex and not values.imag.any() else values
 
 
-def _frozen(values: Array) -> Array:
+def _frozen(values: Values) -> Values:
     # Bytes cannot be made writable again. Adding zero turns -0.0 into 0.0, so that equal
     # values have equal bytes.
     return np.frombuffer((values + 0.0).tobytes(), values.dtype)

@@ -1,11 +1,6 @@
-"""From a file to its lines of text."""
+"""From the content of a file to its text."""
 
 import codecs
-import os
-import re
-from pathlib import Path
-
-MAX_BYTES = 32_000_000
 
 # The UTF-32 marks come first, because one of them begins with a UTF-16 mark.
 BYTE_ORDER_MARKS = (
@@ -16,41 +11,35 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 BINARY_FORMATS = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive; save the table as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the table as CSV",
+    b"PK\x03\x04": "a zip archive, but no .xlsx workbook; save the table as CSV or .xlsx",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook; save the table as CSV or .xlsx",
     b"\x1f\x8b": "compressed; unpack it first",
-    b"\x93NUMPY": "a NumPy array; write it as text with numpy.savetxt",
 }
-INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
+TELLING_BYTES = 65_536  # enough to tell UTF-16 by
 
 
-def read_lines(path: str | os.PathLike[str], encoding: str | None) -> list[str]:
-    data = _read_bytes(path)
-    for signature, description in BINARY_FORMATS.items():
-        if data.startswith(signature):
-            raise ValueError(f"this is not a text table: it is {description}")
-    text = _decode(data, encoding or _marked_encoding(data))
+def to_text(content: bytes | str, encoding: str | None) -> str:
+    """The text, with plain line ends and without invisible characters."""
+    if isinstance(content, str):
+        if encoding is not None:
+            raise ValueError("encoding has no effect on a file open as text; open it with 'rb'")
+        text = content
+    else:
+        for signature, description in BINARY_FORMATS.items():
+            if content.startswith(signature):
+                raise ValueError(f"this is not a text table: it is {description}")
+        text = _decode(content, encoding or _marked_encoding(content[:TELLING_BYTES]))
     if "\0" in text:
         raise ValueError(
             "this is not text, for it holds zero bytes; save the table as CSV, "
             "or name its encoding with encoding= (--encoding)"
         )
-    return re.split(r"\r*\n|\r", INVISIBLE.sub("", text))
-
-
-def _read_bytes(path: str | os.PathLike[str]) -> bytes:
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            if os.fstat(file.fileno()).st_size <= MAX_BYTES:
-                data = file.read(MAX_BYTES + 1)  # a pipe does not tell its size
-                if len(data) <= MAX_BYTES:
-                    return data
-    except OSError as error:
-        raise type(error)(f"cannot read {os.fspath(path)!r}: {error.strerror}") from None
-    raise ValueError(
-        f"the file is larger than the limit of {MAX_BYTES / 1e6:g} MB; keep fewer rows or "
-        "columns, or load it yourself and call Samples(x, y)"
-    )
+    for character in INVISIBLE:
+        text = text.replace(character, "")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:

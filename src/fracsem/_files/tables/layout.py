@@ -1,19 +1,20 @@
-"""Telling the rows of data from the titles, headers and notes around them."""
+"""Telling the rows of data from the titles, headers, remarks and notes around them."""
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
-from .numerals import is_numeral, numeral_value
-from .rows import Row, spread
+from .headings import find_headings, spans
+from .moments import is_moment
+from .number_header import starts_with_header
+from .numerals import SPOILT_NUMBER, is_missing, is_numeral
+from .request import Request
+from .rows import Grid, Row, spread
 
-SETTLE_HEADER = (
-    "pass header=True (--header) if it is the header, or header=False (--no-header) if it is data"
-)
-SPOILT_NUMBER = re.compile(r".*\d.*|\W*|#.*|[+-]?(nan?|n/a|inf(inity)?|null|none)", re.IGNORECASE)
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+NOTE = re.compile(r"[*†‡§©¹²³]+ ?[^\W\d]|[^\W\d][^\d:]*:(?!\d)|[^\W\d]+ ?= ")
+WORDS = re.compile(r"[^\w.+-]*[^\W\d].*|\*+|<?-+>? ?[^\W\d].*|#.*")
+NO_FINITE_NUMBER = re.compile(r"[+-]?inf(inity)?|#[A-Z/0]+[!?]", re.IGNORECASE)
 
 
 class Table(NamedTuple):
@@ -21,176 +22,139 @@ class Table(NamedTuple):
     """The rows above the data that have a cell for each column, nearest first."""
     rows: list[Row]
     width: int
+    """The number of columns, without those of remarks at the end."""
 
 
-def find_table(
-    rows: list[Row],
-    comments: list[Row],
-    delimiter: str,
-    header: bool | None,
-    chosen: Sequence[int | str],
-) -> Table:
-    lead = _leading_column(rows)
+class _Lead(NamedTuple):
+    """The column in which rows of data have their first number, or the date of their only one."""
+
+    column: int
+    dated: bool
+
+    @classmethod
+    def of(cls, row: Row) -> "_Lead":
+        dated = row.numerals < 2
+        return cls([*map(is_moment if dated else is_numeral, row.cells)].index(True), dated)
+
+    def is_in(self, row: Row) -> bool:
+        return (is_moment if self.dated else is_numeral)(row.cell(self.column))
+
+
+def find_table(grid: Grid, request: Request) -> Table:
+    rows, header = grid.rows, request.header
+    lead = _find_lead(rows)
     start, stop = _extent(rows, lead)
+    if request.skip_missing:
+        start = _start_with_gaps(rows, start)
     above, data = rows[:start], rows[start:stop]
     width = _width(data)
-    if any(map(SUMMARY.fullmatch, data[-1].cells)):
+    if any(map(SUMMARY.fullmatch, data[-1].cells[:width])):
         raise ValueError(f"{data[-1]} sums up the rows above it; delete it or start it with #")
     if above and not header:
-        _refuse_damaged_first_row(above, lead, width)
-    above = sorted(above + [row for row in comments if row.line < data[0].line], reverse=True)
-    headings = [row for row in above if _spans(row, width)]
+        _refuse_damaged_first_row(above, lead.column, width, max(row.length for row in data))
     if header is False:
         return Table([], data, width)
-    if delimiter == "," and start and not headings:
-        _refuse_split_decimals(rows[start - 1], data[0], width)
-    written_header = bool(start) and rows[start - 1] in headings
-    if len(data) > 1 and _starts_with_header(data, above, written_header, lead, header, chosen):
+    comments = [row for row in grid.comments if row.line < data[0].line]
+    headings = find_headings(above, comments, data, width, grid.delimiter, request.names)
+    if above and any(row.line == above[-1].line for row in headings):
+        return Table(headings, data, width)
+    nearest = max(above + comments, default=None)
+    if len(data) > 1 and starts_with_header(data, nearest, lead.column, width, request):
         headings.insert(0, data.pop(0))
     return Table(headings, data, width)
 
 
-def _has_number(row: Row, column: int) -> bool:
-    return column < len(row.cells) and is_numeral(row.cells[column])
-
-
-def _count_numbers(row: Row) -> int:
-    return sum(map(is_numeral, row.cells))
-
-
-def _length(row: Row) -> int:
-    """The number of cells, without the empty ones at the end."""
-    length = len(row.cells)
-    while not row.cells[length - 1]:
-        length -= 1
-    return length
-
-
-def _spans(row: Row, width: int) -> bool:
-    return _length(row) == width and sum(map(bool, row.cells)) >= 2
-
-
-def _leading_column(rows: list[Row]) -> int:
-    """The column in which most rows have their first number."""
+def _find_lead(rows: list[Row]) -> _Lead:
     if not rows:
         raise ValueError("the file holds no data; it needs rows with two numbers, x and y")
-    sample = rows[spread(len(rows))]
-    firsts = Counter(
-        [*map(is_numeral, row.cells)].index(True) for row in sample if _count_numbers(row) >= 2
+    for sample in (rows[spread(len(rows))], rows):  # a sample may miss the few full rows
+        if leads := Counter(_Lead.of(row) for row in sample if row.holds_a_point):
+            return leads.most_common(1)[0][0]
+    raise ValueError(
+        f"found no rows with two numbers, x and y; the last row is {rows[-1]}; write plain "
+        "numbers, and if need be name what separates them with delimiter= (--delimiter)"
     )
-    if not firsts:
-        raise ValueError(
-            f"found no rows with two numbers, x and y; the last row is {rows[-1]}; write plain "
-            "numbers, and if need be name what separates them with delimiter= (--delimiter)"
-        )
-    return firsts.most_common(1)[0][0]
 
 
-def _extent(rows: list[Row], lead: int) -> tuple[int, int]:
+def _extent(rows: list[Row], lead: _Lead) -> tuple[int, int]:
     """Where the data start and stop. Damaged rows at either end count, so as to be reported."""
-    start = next(
-        i for i, row in enumerate(rows) if _has_number(row, lead) and _count_numbers(row) >= 2
-    )
-    stop = len(rows)
-    while _is_note(rows[stop - 1], lead):
+    least = 1 if lead.dated else 2
+    start = next(i for i, row in enumerate(rows) if lead.is_in(row) and row.numerals >= least)
+    model, stop = rows[start], len(rows)
+    while stop - 1 > start and _is_note(rows[stop - 1], lead, model):
         stop -= 1
-    while start and _has_number(rows[start - 1], lead):
-        if rows[start - 1].cells == [str(stop - start)]:  # a count of the rows that follow
+    while start and (lead.is_in(row := rows[start - 1]) or _is_dated_like(row, model)):
+        counts = (stop - start, rows[stop - 1].line - row.line)
+        if row.cells in ([str(count)] for count in counts):  # of the rows that follow
             break
         start -= 1
     return start, stop
 
 
-def _is_note(row: Row, lead: int) -> bool:
-    """Whether the row is text, and neither holds a number nor stands in for one."""
-    words = " ".join(row.cells[lead:]).split()
-    return not _count_numbers(row) and not (words and SPOILT_NUMBER.fullmatch(words[0]))
+def _start_with_gaps(rows: list[Row], start: int) -> int:
+    """Under a header, rows of numbers and gaps are data even if they open with a gap."""
+    first = start
+    while first and all(is_missing(cell) or is_numeral(cell) for cell in rows[first - 1].cells):
+        first -= 1
+    return first if first and spans(rows[first - 1], 2, len(rows[start].cells)) else start
+
+
+def _is_dated_like(row: Row, model: Row) -> bool:
+    pairs = zip(row.cells, model.cells, strict=False)
+    return len(row.cells) == len(model.cells) and any(all(map(is_moment, pair)) for pair in pairs)
+
+
+def _is_note(row: Row, lead: _Lead, model: Row) -> bool:
+    """Whether the row is text, and neither holds a point nor stands in for one."""
+    if NOTE.match(" ".join(row.cells).strip()) and not (lead.is_in(row) and row.holds_a_point):
+        return True
+    if lead.is_in(row) or _is_dated_like(row, model):
+        return False
+    words = " ".join(row.cells[lead.column :]).split()
+    if not row.numerals:
+        return not (words and SPOILT_NUMBER.fullmatch(words[0]))
+    opening = row.cell(lead.column)
+    is_prose = " " in opening or row.length > model.length + 1
+    return is_prose and not SPOILT_NUMBER.fullmatch(opening) and not any(row.cells[: lead.column])
+
+
+def _is_words(cell: str) -> bool:
+    return bool(WORDS.fullmatch(cell)) and not (
+        is_missing(cell) or is_moment(cell) or is_numeral(cell) or NO_FINITE_NUMBER.fullmatch(cell)
+    )
 
 
 def _width(data: list[Row]) -> int:
-    longest = max(data, key=_length)
-    width = _length(longest)
+    shortest = min(data, key=lambda row: len(row.cells))
+    width = len(shortest.cells)
+    while width > 2 and all(
+        not row.cells[width - 1] or _is_words(row.cells[width - 1]) for row in data
+    ):
+        width -= 1
     for row in data:
-        if len(row.cells) < width:
+        if row.length <= len(shortest.cells):
+            continue
+        # Words in the last column show that a cell was lost, and the remark has moved up.
+        moved_up = _is_words(shortest.cells[width - 1])
+        if moved_up or not _is_words(next(filter(None, row.cells[width:]))):
             raise ValueError(
-                f"{row} has {len(row.cells)} of the {width} cells that {longest} has; give every "
-                "row the same cells, start a line that is not data with #, or name what "
-                "separates the cells with delimiter= (--delimiter)"
+                f"{shortest} has {len(shortest.cells)} of the {row.length} cells that {row} has; "
+                "give every row the same cells, start a line that is not data with #, or name "
+                "what separates the cells with delimiter= (--delimiter)"
             )
     return width
 
 
-def _refuse_damaged_first_row(above: list[Row], lead: int, width: int) -> None:
+def _refuse_damaged_first_row(above: list[Row], lead: int, width: int, data_length: int) -> None:
     """A row such as ``n/a,1.5`` must not pass for a header such as ``x,49``."""
     row = above[-1]
-    if _length(row) != width or not _count_numbers(row):
+    if row.length not in (width, data_length) or not row.numerals:
         return
-    under_header = len(above) > 1 and _spans(above[-2], width) and not _count_numbers(above[-2])
+    under_header = (
+        len(above) > 1 and spans(above[-2], width, data_length) and not above[-2].numerals
+    )
     if under_header or SPOILT_NUMBER.fullmatch(row.cells[lead]):
         raise ValueError(
             f"{row} has {row.cells[lead]!r:.30} where the rows below have a number; correct it "
             "or start it with #, or pass header=True (--header) if it is the header"
         )
-
-
-def _refuse_split_decimals(names: Row, first: Row, width: int) -> None:
-    if 2 <= _length(names) < width and len(names.cells) < width:
-        raise ValueError(
-            f"{names} has fewer cells than {first}, so commas may be splitting numbers; save the "
-            "table with semicolons between the cells, or pass header=False (--no-header) if "
-            f"line {names.line} is a title"
-        )
-
-
-def _starts_with_header(
-    data: list[Row],
-    above: list[Row],
-    written_header: bool,
-    lead: int,
-    header: bool | None,
-    chosen: Sequence[int | str],
-) -> bool:
-    """Whether the first row of numbers names the columns."""
-    first = data[0]
-    if not written_header and any(_names_a_cell(choice, first) for choice in chosen):
-        return True
-    oddity = _oddity(data, lead)
-    if not header:
-        if oddity and not written_header:
-            raise ValueError(f"{first} may be a header of numbers, as {oddity}; {SETTLE_HEADER}")
-        return False
-    if written_header or oddity:
-        return not written_header
-    if above and sum(map(bool, above[0].cells)) >= 2:
-        raise ValueError(
-            f"the header may be {above[0]} or {first}; leave out header=True (--header) if line "
-            f"{first.line} is data, or delete the lines above it if it is the header"
-        )
-    return True
-
-
-def _names_a_cell(choice: int | str, row: Row) -> bool:
-    """Whether ``choice`` is a number in ``row`` that cannot be meant as a position."""
-    value = numeral_value(choice) if isinstance(choice, str) else None
-    if value is None or value in range(len(row.cells) + 1):
-        return False
-    return value in map(numeral_value, row.cells)
-
-
-def _oddity(data: list[Row], lead: int) -> str | None:
-    """What sets the first row apart from the rest, if anything does."""
-    first, *rest = (
-        [(numeral_value(cell) or 0).real for cell in row.cells[lead : _length(data[0])]]
-        for row in data[:1] + data[1:][spread(len(data))]
-        if _has_number(row, lead)
-    )
-    if len(rest) < 2:
-        return None
-    steps = [after[0] - before[0] for before, after in pairwise([first, *rest])]
-    if steps[0] * steps[1] <= 0 and all(step * steps[1] > 0 for step in steps[1:]):
-        return "its first number is out of order"
-    labels = first[1:]
-    largest = max((abs(value) for row in rest for value in row[1:]), default=0)
-    if len(labels) > 1 and labels == sorted(set(labels)) and labels[-1] > 10 * largest:
-        return "its numbers increase and dwarf those below"
-    return None

@@ -3,13 +3,23 @@
 import cmath
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._types import Array
+from ..._types import Values
 
 OTHER_MARK = {".": ",", ",": "."}
 SPELLINGS = str.maketrans("−–\uff0d\uff0edDi\xa0\u2009\u202f’", "---.eej   '")
+MISSING = re.compile(r"[-–—.?]*|[+-]?nan|<?na>?|nat|#?n/a|#nv|n\.[ad]\.|null|none", re.IGNORECASE)
+SPOILT_NUMBER = re.compile(r".*\d.*|\W*|#.*|[+-]?(nan?|n/a|inf(inity)?|null|none)", re.IGNORECASE)
+SKIP_IT = "pass skip_missing=True (--skip-missing) to leave out such rows"
+
+
+class DecimalMark(NamedTuple):
+    mark: str
+    certain: bool
+    """Whether no further cell with this mark could put it in doubt."""
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
@@ -43,29 +53,29 @@ def is_numeral(cell: str) -> bool:
     return numeral_value(cell) is not None
 
 
+def is_missing(cell: str) -> bool:
+    return MISSING.fullmatch(cell) is not None
+
+
 def to_numbers(
-    columns: list[list[str]],
-    lines: list[int],
-    positions: Sequence[int],
-    delimiter: str,
-    decimal: str | None,
-) -> list[Array]:
-    """One array per column. ``lines`` and ``positions`` say where the cells stand in the file."""
-    mark = decimal or _find_decimal_mark(columns, lines, delimiter)
-    arrays = []
-    for cells, position in zip(columns, positions, strict=True):
-        values = [read_numeral(cell, mark) for cell in cells]
-        for line, cell, value in zip(lines, cells, values, strict=True):
-            if value is None or not cmath.isfinite(value):
-                raise ValueError(f"line {line}, column {position + 1}: {_fault(cell, mark)}")
-        array = np.array(values)
-        arrays.append(array if array.imag.any() else array.real)
-    return arrays
+    cells: Sequence[str], lines: Sequence[int], column: int, mark: str, skip_missing: bool
+) -> Values:
+    """Complex values, with NaN for a missing cell that is to be skipped."""
+    values = []
+    for line, cell in zip(lines, cells, strict=True):
+        value = read_numeral(cell, mark)
+        if value is None or not cmath.isfinite(value):
+            if not (skip_missing and is_missing(cell)):
+                raise ValueError(f"line {line}, column {column + 1}: {_fault(cell, mark)}")
+            value = cmath.nan
+        values.append(value)
+    return np.array(values, complex)
 
 
 def _fault(cell: str, mark: str) -> str:
-    if not cell:
-        return "the cell is empty; fill it in, or delete the row or start it with #"
+    if is_missing(cell):
+        fault = f"{cell!r:.60} is not a finite number" if cell else "the cell is empty"
+        return f"{fault}; fill it in, or {SKIP_IT}"
     if read_numeral(cell, mark) is None and is_numeral(cell):
         return (
             f"{cell!r:.60} is not a number if {mark!r} is the decimal mark; use one mark "
@@ -77,7 +87,7 @@ def _fault(cell: str, mark: str) -> str:
     )
 
 
-def _find_decimal_mark(columns: list[list[str]], lines: list[int], delimiter: str) -> str:
+def find_decimal_mark(columns: list[list[str]], lines: list[int], delimiter: str) -> DecimalMark:
     """Cells such as 0,5 settle the mark. Cells such as 1,234 can be read with either."""
     proven: str | None = None
     grouping_seen = False
@@ -93,7 +103,7 @@ def _find_decimal_mark(columns: list[list[str]], lines: list[int], delimiter: st
             elif marks:
                 doubtful.setdefault("," if "," in cell else ".", (line, cell))
     if proven and grouping_seen:
-        return proven
+        return DecimalMark(proven, True)
     if proven:
         doubtful.pop(proven, None)
     elif not _points_may_group(columns, delimiter):
@@ -105,10 +115,12 @@ def _find_decimal_mark(columns: list[list[str]], lines: list[int], delimiter: st
             f"pass decimal={written!r} (--decimal {written}) for decimals, or "
             f"decimal={OTHER_MARK[written]!r} (--decimal {OTHER_MARK[written]}) for thousands"
         )
-    return proven or "."
+    return DecimalMark(proven or ".", bool(proven) or delimiter not in (";", "\t"))
 
 
 def _points_may_group(columns: list[list[str]], delimiter: str) -> bool:
     """Whether the file looks like the export of a spreadsheet that writes 1000 as 1.000."""
-    uneven = any(len({"." in cell for cell in cells}) == 2 for cells in columns)
+    uneven = any(
+        len({"." in cell for cell in cells if not is_missing(cell)}) == 2 for cells in columns
+    )
     return delimiter == ";" or (delimiter == "\t" and uneven)

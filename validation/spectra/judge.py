@@ -69,7 +69,8 @@ def judge(problem: Problem, truth: Truth, values: NDArray, modes: Sequence[fs.So
     estimates = np.array([mode.error_estimate for mode in modes])
     covered = np.maximum(ESTIMATE_SLACK * estimates, ROUNDING_LEVEL * k) + truth.error
 
-    faults = list(_listing_faults(values, true.values[partners]))
+    is_real = not (problem.shift.imag or true.values[partners].imag.any())
+    faults = list(_listing_faults(values, is_real))
     if (i := _worst(value_errors, tol)) is not None:
         # A number that is a true value, but not the one due, shows a gap or a repeat in the list.
         part = "missed or repeated" if gaps[i].min() <= tol else "value"
@@ -123,12 +124,12 @@ def _worst(errors: NDArray, bounds: NDArray | float) -> int | None:
     return None if np.all(errors <= bounds) else int(np.argmax(errors / bounds))
 
 
-def _listing_faults(values: NDArray, true: NDArray) -> Iterator[str]:
+def _listing_faults(values: NDArray, is_real: bool) -> Iterator[str]:
     for i, (first, second) in enumerate(pairwise(values), 1):
         if abs(first) > abs(second) * (1 + ROUNDING_LEVEL):
             yield f"order: value {i} is larger than the next"
             break
-    if np.iscomplexobj(values) and not true.imag.any():
+    if np.iscomplexobj(values) and is_real:
         yield "real: real values came in a complex array"
 
 

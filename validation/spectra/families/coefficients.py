@@ -18,14 +18,17 @@ from .draws import FREE, count, largest, positive, smooth
 def smooth_weight(draw: Draw) -> Statement:
     """With or without a potential; at times the weight changes sign, and the values take both."""
     weight, domain, k = positive(draw), (draw.choice(-1.0, 0.0), 1.0), count(draw)
+    roots: tuple[float, ...] = ()
     if draw.chance(0.15):
         root = draw.uniform(0.2, 0.7)
+        roots = (root,)
         weight, k = Formula(f"x - {root}", lambda x: x - root), min(k, 8)
     op, source = FREE, SturmLiouville(domain, weight=weight)
     if draw.chance():
         potential = smooth(draw, draw.log_uniform(1, 300))
         op, source = op + potential, replace(source, potential=potential)
-    return Statement(op, k, source, domain, weight)
+    # Modes are orthogonal in the signed weight, and the norm's |weight| has a kink at its root.
+    return Statement(op, k, source, domain, weight, self_adjoint=not roots, singular=roots)
 
 
 def layered_weight(draw: Draw) -> Statement:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import accuracy, history, machine, plume, rounding, scaling, targets
+from . import accuracy, history, machine, plume, reading, rounding, scaling, targets
 from .report import Report
 
 BENCHMARKS: dict[str, Callable[[bool], Report]] = {
@@ -17,6 +17,7 @@ BENCHMARKS: dict[str, Callable[[bool], Report]] = {
     "accuracy": accuracy.run,
     "plume": plume.run,
     "history": history.run,
+    "reading": reading.run,
 }
 
 

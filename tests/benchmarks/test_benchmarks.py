@@ -7,7 +7,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks import accuracy, curves, figure, history, plume, points, rounding, scaling, targets
+from benchmarks import (
+    accuracy,
+    curves,
+    figure,
+    history,
+    plume,
+    points,
+    reading,
+    rounding,
+    scaling,
+    targets,
+)
 from benchmarks.baselines import shifted_grunwald
 from benchmarks.command import main
 from benchmarks.curves import Run
@@ -112,6 +123,10 @@ def test_crank_nicolson_reaches_the_error_that_its_pilot_predicts():
 def test_only_fading_changes_the_error():
     for (_, way), error in errors(history.run(quick=True)).items():
         assert error > 1e-4 if "fading" in way else error < 1e-11
+
+
+def test_a_long_table_is_read_exactly():
+    assert set(errors(reading.run(quick=True)).values()) == {0}
 
 
 def test_rounding():

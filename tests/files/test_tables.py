@@ -133,6 +133,7 @@ def test_a_row_index_is_not_x(read, text, columns):
     [
         (",x,f\n7,0,1.5\n3,0.5,-0.002\n9,2,1250\n", "f"),
         ("x\tf\n1\t0\t1.5\n2\t0.5\t-0.002\n3\t2\t1250\n", "f"),
+        ("z\tf\n1\t0\t1.5\n2\t0.5\t-0.002\n3\t2\t1250\n", 3),
         ("| | x | f |\n|-:|-:|-:|\n| 0 | 0 | 1.5 |\n| 1 | 0.5 | -0.002 |\n| 2 | 2 | 1250 |", "f"),
         (",f\n" + ROWS, "f"),
         (",g,f\n0.0,7,1.5\n0.5,8,-0.002\n2.0,9,1250\n", "f"),
@@ -149,6 +150,7 @@ def test_x_is_found_beside_an_index_or_in_it(read, text, columns):
         ("0,1,2\n1,2,3\n2,3,4\n", "1,2"),
         ("1,2,3\n2,4,6\n3,6,9\n", "2"),
         ("0,100\n1,5.0\n2,0.25\n", None),
+        ("0,100\n3,0.0123\n4,0.000614\n", None),
         ("0,100\n1,0\n2,0\n", None),
         ("0,1\n0.5,0.01\n1,0.005\n", None),
         ("0,1,2\n0.1,1.1,2.3\n0.3,1.4,2.8\n0.5,1.6,3.5\n", 2),
@@ -249,6 +251,7 @@ def test_three_decimals_after_a_point_are_not_taken_for_thousands(read):
         ("x y\n1 1.5 0.1\n3 2.5 0.2\n", {"columns": "x,y"}, "no column 'x'"),
         ("x,y\n1,1,5\n2,2,5\n", {}, "commas may be splitting numbers"),
         (WEEKS, {"columns": "3"}, "line 1 .* header of numbers"),
+        ("2024-01-01,10:00,1\n2024-01-02,11:00,2\n", {"columns": 2}, "both column 2"),
         (WEEKS, {"columns": 3}, "line 1 .* header of numbers"),
         ("0;3;7\n5;9;2\n10;1;8\n15;7;3\n", {"columns": "3"}, "'3' .* also tops column 2"),
         ("0;49\n5;0.15\n15;0.03\n", {}, "line 1 .* header of numbers"),

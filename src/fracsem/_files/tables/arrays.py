@@ -15,12 +15,13 @@ from ..._types import Values
 from .choice import LISTED_COLUMNS
 from .points import Points, first_misplaced
 from .request import Choice, Request
-from .source import unpacking
+from .source import SHRINK_IT, unpacking
 
 Variables: TypeAlias = dict[str, NDArray[np.generic]]
 """By name; a field of a struct or a record is ``name.field``."""
 
 MAX_VECTORS = 100_000
+MAX_LENGTH = 10_000_000  # a packed byte would become eight
 _CHOOSE = "choose x and y by name or by position, as in columns=('t', 'c') or --columns t,c"
 
 
@@ -32,6 +33,10 @@ class _Vector(NamedTuple):
 
     @property
     def numbers(self) -> Values:
+        if self.values.size > MAX_LENGTH:
+            raise ValueError(
+                f"{self.name!r} is past the limit of {MAX_LENGTH:,} values; {SHRINK_IT}"
+            )
         return self.values.astype(complex if self.values.dtype.kind == "c" else float)
 
 
@@ -91,8 +96,9 @@ def choose_vectors(found: Variables, request: Request) -> Points:
             f"x and y must be two vectors of one length, got {x.name!r} of {x.values.size:,} "
             f"and {y.name!r} of {y.values.size:,}; {_CHOOSE}"
         )
-    lines = np.arange(1, x.values.size + 1)
-    return Points(x.numbers, y.numbers, lines, repr(x.name), repr(y.name), "element")
+    places, values = x.numbers, y.numbers
+    lines = np.arange(1, places.size + 1)
+    return Points(places, values, lines, repr(x.name), repr(y.name), "element")
 
 
 def _vectors(found: Variables) -> list[_Vector]:

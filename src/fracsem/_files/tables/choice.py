@@ -27,14 +27,16 @@ def choose_columns(table: Table, request: Request) -> tuple[Columns, Columns]:
         x, y = chosen
     else:
         x, y = (_x_for(table, chosen[0]), chosen[0]) if chosen else _only_pair(table)
-    if x[0] in y:
-        raise ValueError(
-            f"x and y are both column {x[0] + 1}; choose two columns, as in columns=(1, 2) or "
-            "--columns 1,2"
-        )
-    if len(x) == 2 and not _has_clock(table, x[0]):
+    if _has_clock(table, x[0]):
+        x = (x[0], x[0] + 1)
+    elif len(x) == 2:
         raise ValueError("x is complex; choose another column for it with columns= (--columns)")
-    return (x[0], x[0] + 1) if _has_clock(table, x[0]) else x, y
+    if shared := set(x) & set(y):
+        raise ValueError(
+            f"x and y are both column {min(shared) + 1}; choose two columns, as in "
+            "columns=(1, 2) or --columns 1,2"
+        )
+    return x, y
 
 
 def describe(table: Table, columns: Columns) -> str:

@@ -81,7 +81,7 @@ def _is_set_off(header: Row, first: Row, delimiter: str) -> bool:
 def _follows_r(names: list[str], data: list[Row], delimiter: str, wanted: Sequence[str]) -> bool:
     """Whether R wrote the table without quotes. The words might else be a title."""
     may_be_split = delimiter == "," and not any("." in row.text for row in data)
-    are_names = names[0] == "x" or not set(names).isdisjoint(wanted)
+    are_names = delimiter == "\t" or names[0] == "x" or not set(names).isdisjoint(wanted)
     is_one_short = len(names) == len(data[0].cells) - 1 > 1
     numbered = data[0].cells[0] == "1" and counts_rows(data, 0)
     return is_one_short and are_names and numbered and not may_be_split

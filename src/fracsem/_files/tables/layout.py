@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .headings import find_headings, spans
 from .moments import is_moment
 from .number_header import starts_with_header
-from .numerals import SPOILT_NUMBER, is_missing, is_numeral
+from .numerals import SKIP_IT, SPOILT_NUMBER, is_missing, is_numeral
 from .request import Request
 from .rows import Grid, Row, spread
 
@@ -154,7 +154,8 @@ def _refuse_damaged_first_row(above: list[Row], lead: int, width: int, data_leng
         len(above) > 1 and spans(above[-2], width, data_length) and not above[-2].numerals
     )
     if under_header or SPOILT_NUMBER.fullmatch(row.cells[lead]):
+        skip = f", or {SKIP_IT}" if under_header and is_missing(row.cells[lead]) else ""
         raise ValueError(
             f"{row} has {row.cells[lead]!r:.30} where the rows below have a number; correct it "
-            "or start it with #, or pass header=True (--header) if it is the header"
+            f"or start it with #{skip}, or pass header=True (--header) if it is the header"
         )

@@ -13,6 +13,7 @@ SETTLE_HEADER = (
 )
 DWARFING = 10  # times the largest value below
 LEAP = 3  # times the steepest slope below; a smooth curve seldom starts so much steeper
+STEADY_DECAY = 0.8  # of the first rate, which leaves room for rounding and noise
 NEAR_ROWS = 20  # the rows whose slopes the first is held against
 
 
@@ -31,7 +32,7 @@ def starts_with_header(
         sample = _numbers(data[:1] + data[1:][spread(len(data))], lead, width)
         if is_numeral(first.cell(lead)) and min(len(near), len(sample)) > 2:
             oddity = _disorder(sample) or _mismatch(near, sample, data)
-            if not oddity and _are_labels(near[0, 1:]) and not _follows_trend(near):
+            if not oddity and _may_be_labels(near[0]) and not _follows_trend(near):
                 oddity = _clash(asked, cells, lead)
     if not request.header:
         if oddity:
@@ -55,9 +56,13 @@ def _numbers(rows: list[Row], lead: int, width: int) -> Reals:
     )
 
 
-def _are_labels(labels: Reals) -> bool:
-    rises, falls = labels[1:] > labels[:-1], labels[1:] < labels[:-1]
-    return labels.size > 1 and bool(rises.all() or falls.all())
+def _increase(labels: Reals) -> bool:
+    return labels.size > 1 and bool((labels[1:] > labels[:-1]).all())
+
+
+def _may_be_labels(row: Reals) -> bool:
+    """The corner of a header is mostly 0; without it, two numbers increase too often by chance."""
+    return _increase(row[1:]) and (row[0] == 0 or row.size > 3)
 
 
 def _disorder(rows: Reals) -> str | None:
@@ -76,7 +81,7 @@ def _mismatch(near: Reals, sample: Reals, data: list[Row]) -> str | None:
     if not labels.size or not np.isfinite(near).all() or not np.isfinite(sample).all():
         return None
     largest = float(abs(sample[1:, 1:]).max())
-    increase = labels.size > 1 and bool((labels[1:] > labels[:-1]).all())
+    increase = _increase(labels)
     if increase and labels[-1] / DWARFING > largest:
         return "its numbers increase and dwarf those below"
     if corner != 0 or (labels % 1).any():
@@ -85,11 +90,9 @@ def _mismatch(near: Reals, sample: Reals, data: list[Row]) -> str | None:
     leaps = bool((slopes[0] / LEAP > slopes[1:].max(axis=0)).all())
     if increase and (leaps or (_breaks_spacing(near[:, 0]) and not _follows_trend(near))):
         return "its numbers increase and are out of line with those below"
-    if labels.size == 1 and labels[0] > 1 and (sample[1:, 1] % 1).any():
-        # A steep decay drops by a like factor again.
-        second, third = abs(near[1:3, 1]).tolist()
-        if labels[0] / max(DWARFING, 2 * second / third if third else 0) > largest:
-            return "its whole number dwarfs the fractions below"
+    dwarfs = labels.size == 1 and labels[0] > max(1, DWARFING * largest)
+    if dwarfs and (sample[1:, 1] % 1).any() and not _decays_steeply(near):
+        return "its whole number dwarfs the fractions below"
     if data[0].cells == ["0", "1"] and leaps and all("." in row.cells[0] for row in data[1:]):
         return "it counts the columns, as pandas does"
     return None
@@ -100,6 +103,13 @@ def _slopes(rows: Reals) -> Reals:
     with np.errstate(all="ignore"):
         steps = np.diff(rows, axis=0)
         return np.where(steps[:, :1] != 0, steps[:, 1:] / steps[:, :1], 0.0)
+
+
+def _decays_steeply(rows: Reals) -> bool:
+    """Whether the second step falls at about the rate of the first, as an exponential does."""
+    with np.errstate(all="ignore"):
+        first, second = np.diff(np.log(abs(rows[:3, 1]))) / abs(np.diff(rows[:3, 0]))
+    return bool(-np.inf < second < STEADY_DECAY * first)
 
 
 def _breaks_spacing(x: Reals) -> bool:

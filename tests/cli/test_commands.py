@@ -201,6 +201,17 @@ def test_eigenvalues_and_modes():
     assert "-9.8696044" in run("eigs --alpha 2 --k 1").stdout
 
 
+def test_eigenvalues_with_a_weight():
+    result = run("eigs --op -Dxx --weight 1/x^2 --domain 1 e -k 2 -o v.csv")
+    assert result.stdout.startswith("-u'' = value (1/x^2) u")
+    assert_allclose(read_csv("v.csv")[1][1], [0.25 + pi**2, 0.25 + 4 * pi**2], rtol=1e-8)
+
+
+def test_eigenvalues_feel_a_marked_barrier():
+    run("eigs --op '-Dxx + 1e5*(abs(x - 0.3) < 5e-5)' --breakpoints 0.29995 0.30005 -k 2 -o v.csv")
+    assert_allclose(read_csv("v.csv")[1][1], [16.08351, 55.59642], rtol=1e-6)
+
+
 def test_every_output_of_evolve():
     run(
         f"{HEAT} --times 0:0.2:3 --probe 0.25 0.5 --output u.csv --breakthrough b.csv --mass m.csv "
@@ -229,6 +240,20 @@ def test_transport_on_a_clock_that_starts_late():
     header, (x, u) = read_csv("u.csv")
     assert header == "x,u(t=6)"
     assert_allclose(u, x + 36, rtol=1e-6)
+
+
+def test_a_source_without_t_is_steady():
+    run("evolve --op Dxx --u0 0 --source 'sin(pi*x)' --start 3 --times 3.1 --at 0.5 -o u.csv")
+    assert read_csv("u.csv")[1][1] == pytest.approx(-np.expm1(-0.1 * pi**2) / pi**2, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_a_short_event_is_marked_on_the_users_clock():
+    run(
+        "evolve --op Dxx --u0 0 --source '1e6*sin(pi*x)*(5.03 < t < 5.030001)' --start 5 "
+        "--time-breakpoints 5.03 5.030001 --times 5.1 --tol 1e-4 --at 0.5 -o u.csv"
+    )
+    assert read_csv("u.csv")[1][1] == pytest.approx(np.exp(-0.07 * pi**2), rel=1e-4)
 
 
 def test_a_saved_run_is_continued_on_its_domain():

@@ -83,6 +83,7 @@ def raising(error):
         (f"{EVOLVE} --times 0:1:0.1", "whole count"),
         (f"{EVOLVE} --times 2 1", "must increase"),
         (f"{EVOLVE} --times 1 --start 2", "--start"),
+        (f"{EVOLVE} --times 3 --start 2 --time-breakpoints 1", "--start"),
         (f"{EVOLVE} --times 1 --breakthrough b.csv", "--probe"),
         (f"{EVOLVE} --times 1 --probe 7", "--probe must lie"),
         (f"{EVOLVE} --times 1 --plot-spacetime s.png", "several"),

@@ -1,10 +1,11 @@
 """``fracsem eigs``."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 
+from .._formulas import parse_function
 from .._results.solution import Solution
 from .._solvers.spectrum.eigs import eigs as eigenpairs
 from .._types import Values
@@ -14,7 +15,7 @@ from .flags import refuse
 from .options import EQUATION, OUTPUT, Text, flag
 from .outputs import Outputs
 from .progress import show_progress
-from .summary import heading
+from .summary import heading, one_line
 from .tables import Table, as_text, sample_points
 
 if TYPE_CHECKING:
@@ -28,7 +29,11 @@ def eigs(
     op: options.Op = None,
     lambda_: options.Lambda = None,
     k: Annotated[str, flag(EQUATION, "--k,-k N", "How many values. Default: 5.")] = "5",
+    weight: Annotated[
+        Text, flag(EQUATION, "--weight FORMULA", "Multiplies value u; a formula in x. Default: 1.")
+    ] = None,
     domain: options.Domain = None,
+    breakpoints: options.Breakpoints = None,
     tol: options.SteadyTol = None,
     output: Annotated[
         Text,
@@ -50,15 +55,22 @@ def eigs(
     """
     operator, interval = operator_from(alpha, op, lambda_), domain_from(domain)
     count = values.whole(k, "--k")
-    settings = {} if tol is None else {"tol": values.real(tol, "--tol")}
+    settings: dict[str, Any] = {
+        "domain": interval,
+        "breakpoints": values.places(breakpoints, "--breakpoints", interval),
+    }
+    if weight is not None:
+        settings["weight"] = parse_function(weight, name="--weight")
+    if tol is not None:
+        settings["tol"] = values.real(tol, "--tol")
     if modes is None:
         refuse({"--points": points, "--at": at}, "says where to sample the modes; add --modes FILE")
     x = sample_points(points, at, interval, columns=min(count, 100))
     outputs = Outputs({"--output": output, "--modes": modes}, {"--plot": plot})
 
     with show_progress(verbose):
-        found, functions = eigenpairs(operator, count, domain=interval, **settings)
-        equation = f"{operator} = value u"
+        found, functions = eigenpairs(operator, count, **settings)
+        equation = f"{operator} = value " + ("u" if weight is None else f"({one_line(weight)}) u")
         tables: dict[str, Callable[[], Table]] = {
             "--output": lambda: [("n", np.arange(1, count + 1)), ("value", found)],
             "--modes": lambda: [("x", x), *((f"u{n}", u(x)) for n, u in enumerate(functions, 1))],

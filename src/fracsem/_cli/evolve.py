@@ -49,6 +49,10 @@ def evolve(
         str, flag(EQUATION, "--bc A B", "The end values, formulas in t. Default: 0 0.")
     ] = "0,0",
     breakpoints: options.Breakpoints = None,
+    time_breakpoints: Annotated[
+        Text,
+        flag(EQUATION, "--time-breakpoints LIST", "Times at which short events start and end."),
+    ] = None,
     tol: Annotated[Text, flag(EQUATION, "--tol TOL", "Relative tolerance. Default: 1e-6.")] = None,
     atol: Annotated[
         str, flag(EQUATION, "--atol TOL", "An absolute error that is small enough. Default: 0.")
@@ -112,6 +116,7 @@ def evolve(
         "domain": interval,
         "atol": values.real(atol, "--atol"),
         "breakpoints": values.places(breakpoints, "--breakpoints", interval),
+        "time_breakpoints": _marked_times(time_breakpoints, origin) - origin,
         "bc": [_end_value(end, origin) for end in values.pair(bc, "--bc")],
     }
     if source is not None:
@@ -167,12 +172,22 @@ def _times(text: str | None, origin: float) -> Reals:
     require_one({"--times": text}, "--times 0.5 1 2 or --times 0:2:21")
     t = values.reals(text, "--times")
     checks.increasing("--times", t)
-    if t[0] < origin:
+    _require_after_start("--times", t, origin)
+    return t
+
+
+def _marked_times(text: str | None, origin: float) -> Reals:
+    t = values.reals(text, "--time-breakpoints")
+    _require_after_start("--time-breakpoints", t, origin)
+    return t
+
+
+def _require_after_start(name: str, t: Reals, origin: float) -> None:
+    if (t < origin).any():
         raise ValueError(
-            f"--times begin at {t[0]:g}, before the first state at t = {origin:g}; "
+            f"{name} begin at {t.min():g}, before the first state at t = {origin:g}; "
             "change them or --start"
         )
-    return t
 
 
 def _end_value(text: str, origin: float) -> Callable[[Reals], Values] | complex:
@@ -183,10 +198,14 @@ def _end_value(text: str, origin: float) -> Callable[[Reals], Values] | complex:
     return lambda t: formula(t + origin)
 
 
-def _source(text: str, origin: float) -> Callable[..., Values] | complex:
+def _source(
+    text: str, origin: float
+) -> Callable[[Reals], Values] | Callable[[Reals, float], Values] | complex:
     formula = parse_function(text, ("x", "t"), "--source")
     if not isinstance(formula, Formula):
         return formula
+    if not formula.uses("t"):  # a function of x alone is resolved once, not at every step
+        return lambda x: formula(x, origin)
     return lambda x, t: formula(x, t + origin)
 
 

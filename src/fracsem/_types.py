@@ -34,5 +34,3 @@ Coefficients: TypeAlias = NDArray[Coefficient]
 
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
-
-Array: TypeAlias = NDArray[Any]

@@ -48,7 +48,7 @@ class Elements:
             return np.result_type(*form.samples)
         nodes, z = self.scheme.mesh._positions, polynomials.gauss(_with_coefficient(degree) + 1)[0]
         x = points_within(nodes[:-1], nodes[1:], z if nodes.size < 2000 else z[1::degree])
-        return np.result_type(*(part.coefficient(x) for part in form.parts))
+        return np.result_type(*(form.coefficient_within(part, x) for part in form.parts))
 
     @cached_property
     def rule(self) -> Exponentials:
@@ -115,8 +115,7 @@ class Elements:
         z = polynomials.gauss(count)[0]
         nodes = self.scheme.mesh._positions
         x = points_within(nodes[:-1][run], nodes[1:][run], z if side == "left" else -z)
-        x = np.clip(x, *np.nextafter(self.form.domain, self.form.domain[::-1]))
-        coefficient = np.sum([part.coefficient(x) for part in parts], axis=0)
+        coefficient = np.sum([self.form.coefficient_within(part, x) for part in parts], axis=0)
         products = coefficient[:, None] * (expansion @ polynomials.jacobi(degree, mu, z))
         return np.asarray(products @ polynomials.interpolation(count, mu))
 

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from .._model import operators
 from .._model.operators import Function, Operator
-from .._sampling.calls import evaluate
+from .._sampling.calls import NotFiniteError, evaluate
+from .._sampling.rough_points import blind_radius
 from .._types import Reals, Values
 from .kernels import Kernel, LaplacianHalf
 
 SIDES = ("left", "right")
+
+# Coefficients are sized up at this many even places, this many between each two marked points,
+# and this share of the domain beside them.
+_EVEN, _BETWEEN, _BESIDE = 61, 3, 1e-7
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Part:
     scale: complex = 1.0
     functions: tuple[Function, ...] = ()
     caputo: bool = False
+    name: str = "a coefficient"
 
     @property
     def order(self) -> float:
@@ -44,30 +50,47 @@ class Part:
     def coefficient(self, x: Reals, *, finite: bool = True) -> Values:
         values = np.full(x.shape, self.scale)
         for function in self.functions:
-            values = values * evaluate(function, x, "a coefficient", finite=finite)
+            values = values * evaluate(function, x, self.name, finite=finite)
         return values
 
 
-@dataclass(frozen=True)
+_UNWEIGHTED = Part(None)
+
+
+@dataclass(frozen=True, eq=False)
 class Form:
     parts: tuple[Part, ...]
     domain: tuple[float, float]
     facing: str
     """The side on which terms without a side of their own, and local test functions, are based."""
 
+    marked: Reals = field(default_factory=lambda: np.empty(0))
+    """The user's breakpoints, at and between which the coefficients are probed too."""
+    weight: Part = _UNWEIGHTED
+    """What multiplies ``u`` on the other side of the equation."""
+
     @classmethod
-    def of(cls, op: Operator, domain: tuple[float, float]) -> Form:
-        if not isinstance(op, Operator):
-            raise TypeError(
-                f"op must be an operator, such as RiemannLiouville(1.5), got {op!r:.80}"
-            )
+    def of(cls, op: Operator, domain: tuple[float, float], marked: Reals | None = None) -> Form:
+        op = operators.as_operator(op)
         facing = "right" if _sides(_parts(op, "left")) == {"right"} else "left"
-        form = cls(_parts(op, facing), domain, facing)
+        form = cls(_parts(op, facing), domain, facing, np.empty(0) if marked is None else marked)
         form._check_order(op)
         return form
 
-    def identity(self) -> Form:
-        return replace(self, parts=(Part(None),))
+    def mass(self) -> Form:
+        return replace(self, parts=(self.weight,))
+
+    def shifted(self, value: complex) -> Form:
+        """The form of ``op - value * weight``."""
+        part = replace(self.weight, scale=-value * self.weight.scale)
+        return replace(self, parts=(*self.parts, part))
+
+    @property
+    def functions(self) -> dict[int, tuple[Function, str]]:
+        """The user's functions with their names, by identity."""
+        return {
+            id(f): (f, part.name) for part in (self.weight, *self.parts) for f in part.functions
+        }
 
     @property
     def length(self) -> float:
@@ -90,6 +113,19 @@ class Form:
     def constant(self) -> bool:
         return not any(part.functions for part in self.parts)
 
+    def coefficient_within(self, part: Part, x: Reals) -> Values:
+        """Never at an end, and held at its last finite value where it overflows beside one."""
+        ends, blind = np.array(self.domain), 0.0
+        x = np.clip(x, *np.nextafter(ends, ends[::-1]))
+        while True:
+            try:
+                return part.coefficient(np.clip(x, ends[0] + blind, ends[1] - blind))
+            except NotFiniteError as error:
+                radius = blind_radius(partial(part.coefficient, finite=False), ends, error.point)
+                if not radius > blind:
+                    raise
+                blind = radius
+
     def based_at(self, side: str) -> list[Part]:
         """The parts with history on one side."""
         return [p for p in self.parts if p.kernel and p.kernel.side == side and p.has_history]
@@ -105,16 +141,29 @@ class Form:
 
     @cached_property
     def samples(self) -> list[Values]:
-        """Each part's coefficient at points spread over the domain."""
-        return [part.coefficient(self._places) for part in self.parts]
+        """Each part's coefficient at ``places``."""
+        return [part.coefficient(self.places) for part in self.parts]
+
+    @cached_property
+    def places(self) -> Reals:
+        """Points spread over the domain, and beside and between the marked ones."""
+        if not self.marked.size:
+            return self._even_places
+        edges = np.union1d(self.domain, self.marked)
+        beside = np.add.outer(self.marked, [-_BESIDE * self.length, _BESIDE * self.length])
+        between = edges[:-1, None] + np.outer(np.diff(edges), _spread(_BETWEEN))
+        more = np.setdiff1d(np.append(beside, between), edges)
+        return np.union1d(self._even_places, more[(more > edges[0]) & (more < edges[-1])])
 
     @property
-    def _places(self) -> Reals:
-        return np.asarray(self.domain[0] + self.length * (np.arange(61) + 0.5**0.5) / 61)
+    def _even_places(self) -> Reals:
+        return np.asarray(self.domain[0] + self.length * _spread(_EVEN))
 
     @cached_property
     def sizes(self) -> list[float]:
-        return [float(np.abs(values).mean()) for values in self.samples]
+        """Each coefficient's mean size. Marked features are narrow, and count for little."""
+        even = np.searchsorted(self.places, self._even_places)
+        return [float(np.abs(values[even]).mean()) for values in self.samples]
 
     @property
     def strength(self) -> float:
@@ -144,7 +193,7 @@ class Form:
         if (stretch := absent[1:] & absent[:-1]).any():
             raise ValueError(
                 f"the leading coefficient of `{op}` is zero on a whole stretch, near x = "
-                f"{self._places[np.argmax(stretch)]:.6g}; it may vanish at "
+                f"{self.places[np.argmax(stretch)]:.6g}; it may vanish at "
                 "single points only, so solve on the part of the domain where it does not"
             )
         for side in self.slope_sides:
@@ -154,8 +203,7 @@ class Form:
                 raise ValueError(
                     f"in `{op}` the Caputo derivative of order {slope_order:g} needs a finite "
                     f"slope at the {side} end, which the term of order {self.order:g} does not "
-                    f"leave; make that order's derivative on the {side} side Caputo's too, or use "
-                    "RiemannLiouville for the lower one"
+                    "leave, so this sum is not defined on its own solutions"
                 )
 
     def check_end_value(self, side: str) -> None:
@@ -163,15 +211,15 @@ class Form:
         if any(isinstance(part.kernel, LaplacianHalf) for part in self.parts):
             raise ValueError(
                 f"bc must be (0, 0) with a FractionalLaplacian, got a nonzero {side} value: the "
-                "operator takes u = 0 outside the domain; use Caputo derivatives for end values"
+                "operator takes u = 0 outside the domain, and its solutions meet that at the ends"
             )
         for part in self.based_at(side):
             if part.order > 1 and not part.caputo and not self._vanishes(part, side):
                 raise ValueError(
                     f"bc is nonzero at the {side} end, the base point of a Riemann-Liouville "
                     f"derivative of order {part.order:g}; that derivative of such a u is not "
-                    f"integrable. Use Caputo({part.order:g}, "
-                    f"side={side!r}), or a zero value at that end"
+                    "integrable, so the value at that end must be zero. (Caputo derivatives take "
+                    "a value there, but are a different model.)"
                 )
 
     def _vanishes(self, part: Part, side: str) -> bool:
@@ -180,6 +228,11 @@ class Form:
         x = self.domain[0] + steps if side == "left" else self.domain[1] - steps
         far, near = np.abs(part.coefficient(x))
         return bool(near <= 0.9 * far * 1e-3 ** (part.order - 1))
+
+
+def _spread(count: int) -> Reals:
+    """Even points in (0, 1), shifted off the round numbers at which users put their poles."""
+    return np.asarray((np.arange(count) + 0.5**0.5) / count)
 
 
 def _sides(parts: tuple[Part, ...]) -> set[str]:

@@ -76,8 +76,8 @@ class System:
 
     @cached_property
     def mass(self) -> System:
-        """The system of ``u -> u`` in the same spaces."""
-        return System(self.form.identity(), self.scheme, like=self)
+        """The system of ``u -> weight * u`` in the same spaces."""
+        return System(self.form.mass(), self.scheme, like=self)
 
     def load(self, data: Piecewise) -> Values:
         """``(data, v)`` for each test function, as one column."""

@@ -93,10 +93,3 @@ def increasing(name: str, values: Reals) -> None:
             f"{name} must increase, got {name}[{i}] = {values[i]} and then {values[i + 1]}; "
             "sort them and drop repeats"
         )
-
-
-def first_out_of_order(x: Reals) -> int | None:
-    """The index of the first value that repeats or turns against the way most steps go."""
-    rises, falls = x[1:] > x[:-1], x[1:] < x[:-1]
-    onward = rises if rises.sum() >= falls.sum() else falls
-    return None if onward.all() else int(np.argmin(onward)) + 1

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NoReturn, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn, TypeAlias, TypeGuard
+
+import numpy as np
+from numpy.polynomial import Polynomial
 
 from . import checks
 
@@ -21,6 +24,8 @@ class Term:
     functions: tuple[Function, ...] = ()
 
     def times(self, factor: Coefficient) -> Term:
+        if isinstance(factor, np.poly1d):  # which prints over two lines
+            factor = Polynomial(factor.coeffs[::-1])
         if callable(factor):
             return Term(self.derivative, self.scale, (factor, *self.functions))
         scale = checks.number("a coefficient", self.scale * checks.number("a coefficient", factor))
@@ -46,6 +51,16 @@ class Operator:
 
     def __array__(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("an operator is no array")  # and so does a NumPy polynomial
+
+    def __array_function__(
+        self, function: Function, types: object, args: tuple[Any, ...], kwargs: dict[str, Any]
+    ) -> Any:
+        """``np.poly1d`` never defers. It gets an array after all; see ``as_operator``."""
+        if function is not np.atleast_1d or len(args) > 1:
+            return NotImplemented
+        holder = np.empty(1, object)
+        holder[0] = self
+        return holder
 
     @property
     def _terms(self) -> tuple[Term, ...]:
@@ -169,7 +184,38 @@ class Derivative(Operator):
         return "u" + "'" * self.n
 
 
+def as_operator(op: object) -> Operator:
+    """With ``np.poly1d`` first, ``p * A`` and ``p + A`` are polynomials with operators in them."""
+    if _holds_operators(op):
+        return _sum(_terms_of(op))
+    if not isinstance(op, Operator):
+        raise TypeError(f"op must be an operator, such as RiemannLiouville(1.5), got {op!r:.80}")
+    return op
+
+
+def _holds_operators(value: object) -> TypeGuard[np.poly1d]:
+    return isinstance(value, np.poly1d) and value.coeffs.dtype == object
+
+
+def _gathered(polynomial: np.poly1d) -> tuple[Term, ...]:
+    """Each term of the operators in a polynomial, with its own polynomial as the coefficient."""
+    kinds: list[Term] = []
+    powers: list[Any] = []
+    for power, entry in enumerate(polynomial.coeffs[::-1]):
+        for term in _terms_of(entry):
+            if (kind := replace(term, scale=1.0)) not in kinds:
+                kinds.append(kind)
+                powers.append(np.zeros(polynomial.order + 1, complex))
+            powers[kinds.index(kind)][power] += term.scale
+    return tuple(
+        kind.times(Polynomial(row if row.imag.any() else row.real) if row[1:].any() else row[0])
+        for kind, row in zip(kinds, powers, strict=True)
+    )
+
+
 def _terms_of(value: Operator | Coefficient) -> tuple[Term, ...]:
+    if _holds_operators(value):
+        return _gathered(value)
     return value._terms if isinstance(value, Operator) else (Term(None).times(value),)
 
 

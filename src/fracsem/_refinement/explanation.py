@@ -2,12 +2,46 @@
 
 import numpy as np
 
+from .._errors import ToleranceError
+from .._sampling.panels import MAX_PANELS, POINTS
+from .._sampling.resolved import Resolved
 from .plan import Plan
+from .singularities import Singularities
 from .task import Attempt, Result
 
+HOPELESS_DOUBT = 1e-2  # in data; less may average out in the solution
+# From this amplification on, a regular problem can have a system that is singular to rounding.
+NOTABLE_AMPLIFICATION = 1e4
 _ROUNDING = 1e-12  # a smaller estimate is the best that floats allow
 _USELESS = 5e-3  # past this estimate no tolerance that is accepted would help
 _LEEWAY = 2  # the estimate of a second run, with another plan, may be this much larger
+
+
+def unresolved(name: str) -> str:
+    """The reason to give for data that are ``exhausted``."""
+    return (
+        f"{name} is noisy, or varies too fast: {MAX_PANELS * POINTS:,} of its values do not "
+        "resolve it. Give measured data as Samples, and rough places as breakpoints"
+    )
+
+
+def require_resolved(data: Resolved, name: str, doubt: float = HOPELESS_DOUBT) -> None:
+    """Refuse before any solve if probing gave up on the data with more than this ``doubt``."""
+    if data.exhausted and data.uncertainty > doubt:
+        raise ToleranceError(unresolved(name))
+
+
+def opposition(singularities: Singularities) -> str:
+    return (
+        "a lower term of op works against the leading one and outweighs it down to end layers "
+        f"{singularities.layer / singularities.form.length:.0e} domain lengths thin. The problem "
+        f"may well be regular, but that amplifies errors about {singularities.amplification:.0e} "
+        "times"
+    )
+
+
+def swamped(singularities: Singularities) -> ToleranceError:
+    return ToleranceError(f"{opposition(singularities)}, and rounding swamps its solution")
 
 
 def explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
@@ -19,6 +53,8 @@ def explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
         reachable = "check that the problem has a bounded solution"
     if best.estimate < _ROUNDING:
         return f"{opening}, which is the level of rounding; {reachable}"
+    if plan.singularities.amplification > NOTABLE_AMPLIFICATION:
+        return f"{opening}: {opposition(plan.singularities)}; {reachable}"
     if best.floor > min(best.difference, tol):
         return (
             f"{opening}, from rounding or from data that are noisy or unresolved, all over the "

@@ -11,6 +11,7 @@ from .._errors import ToleranceError
 from .._model import positions
 from .._types import Reals
 from .element_rules import halved, refined
+from .explanation import require_resolved, swamped
 from .layers import Edit, Tips, full_degree, layers
 from .plan import Plan
 from .shared_errors import from_coefficients, from_ripples, in_sight, smoothing
@@ -19,6 +20,9 @@ from .task import Demand, Outline
 
 _CAUTION = 10  # a first plan this much finer than expected usually spares a second round
 _THINNEST_LAYER = 1e-45  # of the domain; layers, and the data's panels, go no deeper
+# Two schemes whose amplified errors are large converge together to a wrong answer, so the first
+# plan keeps them below this. Past the largest amplification no degree does so.
+_AMPLIFIED_ERROR, _MOST_AMPLIFICATION = 1e-4, 1e11
 _SMOOTH_EXPONENT = 20  # a smooth side is graded as if it held this power, so to a few reaches
 _COEFFICIENT_SHARE = 1 / 4  # of the tolerance, for what assembly misses of the coefficients
 # Refining for the data takes no solve, but stops after so many passes or at so many unknowns,
@@ -41,8 +45,11 @@ def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
     """One for each suitable test space, the most promising first."""
     singularities = outline.singularities
     _check_layer(singularities, tol)
+    for data, _ in singularities.coefficients:
+        require_resolved(data, "a coefficient")
+    target = min(tol, _AMPLIFIED_ERROR / singularities.amplification) / _CAUTION
     for test in dict.fromkeys(outline.preferred_tests + _suitable_tests(singularities, tol)):
-        plan = _graded(replace(singularities, test=test), tol / _CAUTION, outline.widest)
+        plan = _graded(replace(singularities, test=test), target, outline.widest)
         plan = _resolving_coefficients(plan, tol)
         for demand in outline.demands:
             plan = _resolving(plan, demand, tol)
@@ -56,9 +63,10 @@ def _check_layer(singularities: Singularities, tol: float) -> None:
     if too_thin and singularities.sizes[[0, -1]].max() > tol:
         raise ToleranceError(
             "the lower terms of op so outweigh the leading ones that the solution depends on a "
-            f"layer thinner than {_THINNEST_LAYER:g} domain lengths, which cannot be resolved; "
-            "adding a tiny diffusion, such as 1e-20 * Derivative(2), thickens it"
+            f"layer thinner than {_THINNEST_LAYER:g} domain lengths, which cannot be resolved"
         )
+    if singularities.amplification > _MOST_AMPLIFICATION:
+        raise swamped(singularities)
 
 
 def _suitable_tests(singularities: Singularities, tol: float) -> tuple[str, ...]:
@@ -70,7 +78,9 @@ def _suitable_tests(singularities: Singularities, tol: float) -> tuple[str, ...]
     """
     form = singularities.form
     for_drift = form.length / singularities.widest_local
-    if len(form.sides) > 1 or for_drift > _TOO_MANY_FOR_DRIFT:
+    # Local tests do not vanish at the ends, as they must at a pole that is not integrable.
+    pole = any(not r.integrable for data, _ in singularities.coefficients for r in data.rough)
+    if len(form.sides) > 1 or for_drift > _TOO_MANY_FOR_DRIFT or pole:
         return ("continuous",)
     unbounded = np.any(singularities.exponents[1:-1] < form.order - _UNBOUNDED)
     local_is_poor = (

@@ -15,7 +15,7 @@ from .._errors import SingularProblemError, ToleranceError
 from .._progress import logger
 from .element_rules import refined
 from .estimate import SAFETY
-from .explanation import explain
+from .explanation import NOTABLE_AMPLIFICATION, explain, swamped
 from .first_plans import first_plans
 from .layers import MAX_DEGREE
 from .plan import Plan
@@ -63,7 +63,8 @@ class _Stall:
 def refine(task: Task[Result]) -> Result:
     """Refine from each first plan in turn, and return the first result that meets ``task.tol``."""
     failures, singular = [], None
-    for plan in islice(first_plans(task.outline(), task.tol), task.budget.first_plans):
+    outline = task.outline()
+    for plan in islice(first_plans(outline, task.tol), task.budget.first_plans):
         try:
             best = _best_round(task, plan)
         except SingularProblemError as error:  # perhaps only in this test space
@@ -76,6 +77,8 @@ def refine(task: Task[Result]) -> Result:
             break
     failures.sort(key=lambda failure: failure.attempt.estimate)
     if singular and not (failures and failures[0].attempt.estimate < _UNRESOLVED):
+        if outline.singularities.amplification > NOTABLE_AMPLIFICATION:
+            raise swamped(outline.singularities) from None
         raise singular
     attempt, plan = failures[0]
     raise ToleranceError(explain(attempt, plan, task.tol), attempt.result())

@@ -9,6 +9,8 @@ from .._types import Reals, Values
 _WAVES = np.array([[1j], [-1j]])
 _ROUNDING = 1e-12  # a real part below this share of the symbol is no growth
 _ALIGNED = 0.1  # radians within which a lower term leans as the leading ones do
+_LOG_STEP = 0.5  # between the wavenumbers at which terms are compared
+_LOG_WAVES = np.arange(0, 104, _LOG_STEP)  # their logarithms, up to the thinnest layer allowed
 _THINNEST_LOG = -300.0  # keeps a layer's thickness within the range of floats
 
 
@@ -47,6 +49,19 @@ def damping(form: Form) -> Reals:
     return np.asarray(-leading.real.max(axis=0))
 
 
+def fastest_growth(form: Form) -> float:
+    """About the highest rate at which any wave grows under ``u_t = op u``, at any place."""
+    wavenumbers = np.exp(_LOG_WAVES)[:, None, None] / form.length
+    pairs = zip(form.parts, form.samples, strict=True)
+    rates = sum(_real_part(symbol(p, values)) * wavenumbers**p.order for p, values in pairs)
+    return float(np.max(rates))
+
+
+def _real_part(values: Values) -> Reals:
+    """Without the rounding of ``i^order``, which the shortest waves would magnify."""
+    return np.where(np.abs(values.real) > _ROUNDING * np.abs(values), values.real, 0.0)
+
+
 def decisive_layer(form: Form, least_order: float = 0.0) -> float:
     """The thinnest end layer that must be resolved even though it lies within the margin.
 
@@ -61,6 +76,28 @@ def decisive_layer(form: Form, least_order: float = 0.0) -> float:
             balance = np.log(form.strength / size) / (form.order - part.order)
             logs.append(balance - np.log(form.length))
     return float(form.length * np.exp(max(min(logs), _THINNEST_LOG)))
+
+
+def amplification(form: Form) -> float:
+    """By how much a lower term above order 1 that opposes the leading ones amplifies errors.
+
+    Of order ``b``, it has a null function that behaves like ``x^(b-1)`` at both ends. Only the
+    end layers keep that out of the solution, and there it is small: over each factor ``r`` in
+    scale at which the term prevails, any error grows by ``r^(2 (b - 1))``.
+    """
+    orders = sorted({part.order for part in form.parts if part.order > 1})
+    if len(orders) < 2 or not form.strength:
+        return 1.0
+    sign, logs = np.sign(leading_symbol(form).real), _LOG_WAVES
+    terms = np.zeros((len(orders), logs.size, *sign.shape))
+    for part, values in zip(form.parts, form.samples, strict=True):
+        if part.order > 1:
+            scales = np.exp((logs - np.log(form.length)) * (part.order - form.order))
+            terms[orders.index(part.order)] += scales[:, None, None] * symbol(part, values).real
+    prevailing = np.array(orders)[(terms * sign).argmin(axis=0)]
+    opposed = terms.sum(axis=0) * sign < 0
+    growth = (2 * (prevailing - 1) * opposed).sum(axis=0).max() * _LOG_STEP
+    return float(np.exp(min(growth, -_THINNEST_LOG)))
 
 
 def _helps(form: Form, part: Part, own: Values, leading: Values) -> bool:

@@ -12,7 +12,7 @@ from .._discrete.form import SIDES, Form
 from .._model import positions
 from .._sampling.resolved import Resolved
 from .._types import Positions, Reals
-from .operator_symbol import decisive_layer, skew
+from .operator_symbol import amplification, decisive_layer, skew
 
 MARGIN = 1e-8
 """Errors are measured at least this many domain lengths from an end or a rough point."""
@@ -23,6 +23,7 @@ LAYER_REACHES = 16
 _WIDEST_AGAINST_DRIFT = 16  # layer thicknesses; on wider elements local tests are unstable
 _LEAST_DRIFT_ORDER = 0.25  # a term of lower order acts as a reaction, which they withstand
 _LEAST_EXPONENT = 0.01  # smaller ones are planned as this, or the layers would have no end
+_LEAST_BESIDE_A_POLE = 1 / 4  # of the order: at order 2, Hardy's inequality allows no less
 # An end is downwind if its exponent is this far above half the order. A Caputo slope there
 # needs this degree everywhere.
 _DOWNWIND, _DOWNWIND_DEGREE = 0.1, 12
@@ -85,7 +86,9 @@ class Singularities:
         for item, mean in rough:
             i, size = np.searchsorted(points, item.point), item.size * reach**item.exponent / mean
             affected = carried | (np.array([-1, 1]) == item.side)
-            exponent = max(form.order + item.exponent, _LEAST_EXPONENT)
+            # A pole that is not integrable is a potential's, which multiplies a vanishing u.
+            least = _LEAST_EXPONENT if item.integrable else _LEAST_BESIDE_A_POLE * form.order
+            exponent = max(form.order + item.exponent, least)
             exponents[i, affected] = np.minimum(exponents[i, affected], exponent)
             sizes[i] = np.maximum(sizes[i], size)
         shares = [(c, _share(form, key)) for key, c in coefficients.items() if c.mean]
@@ -99,6 +102,10 @@ class Singularities:
     def layer(self) -> float:
         """The scale to which the ends are graded."""
         return min(self.reach, decisive_layer(self.form))
+
+    @cached_property
+    def amplification(self) -> float:
+        return amplification(self.form)
 
     @cached_property
     def least_degree(self) -> int:

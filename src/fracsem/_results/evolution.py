@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._model.not_an_array import NotAnArray
 from .._reference.polynomials import frozen
 from .._types import Reals, Values
 from .solution import Solution
@@ -17,8 +18,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Evolution(Sequence[Solution]):
+class Evolution(Sequence[Solution], NotAnArray):
     """One ``Solution`` for each of ``times``."""
+
+    _values_by = "result.breakthrough(x)"
 
     def __init__(self, times: ArrayLike, profiles: Sequence[Solution]) -> None:
         self._times, self._profiles = frozen(np.array(times, dtype=float)), tuple(profiles)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import positions
+from .._model.not_an_array import NotAnArray
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._reference.polynomials import frozen, gauss
@@ -30,7 +31,7 @@ class Estimator(Protocol):
     def __call__(self, function: Piecewise) -> float: ...
 
 
-class Solution:
+class Solution(NotAnArray):
     """A piecewise polynomial ``u``. Call it on a number or an array of any shape."""
 
     def __init__(

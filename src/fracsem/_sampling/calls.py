@@ -1,14 +1,26 @@
 """Calling a user's function, and checking what comes back."""
 
-from typing import Any
-
 import numpy as np
 
 from .._model.operators import Function
 from .._types import Reals, Values
 
 
-def evaluate(function: Function, x: Reals, name: str, *, finite: bool = True) -> Values:
+class NotFiniteError(ValueError):
+    """A function is infinite, or not defined, at ``point``."""
+
+    def __init__(self, message: str, point: float = np.nan) -> None:
+        super().__init__(message)
+        self.point = point
+
+
+class WrongCallError(TypeError):
+    """A function cannot be called with the arguments that it has to take."""
+
+
+def evaluate(
+    function: Function, x: Reals, name: str, *, finite: bool = True, variable: str = "x"
+) -> Values:
     """``function`` at the points ``x``, whether it takes arrays or one number at a time.
 
     With ``finite=False`` infinities and NaN are returned, for the search for a singular point.
@@ -17,7 +29,7 @@ def evaluate(function: Function, x: Reals, name: str, *, finite: bool = True) ->
     with np.errstate(all="ignore"):
         values = _at_once(function, flat)
         if values is None:
-            values = _one_by_one(function, flat, name, finite)
+            values = _one_by_one(function, flat, name, finite, variable)
     if values.shape != flat.shape:
         raise ValueError(
             f"{name} must return one value per point: expected shape {flat.shape}, "
@@ -26,9 +38,11 @@ def evaluate(function: Function, x: Reals, name: str, *, finite: bool = True) ->
     values = _numbers(values, name)
     if finite and not np.isfinite(values).all():
         where = int(np.argmin(np.isfinite(values)))
-        raise ValueError(
+        listed = "time_breakpoints" if variable == "t" else "breakpoints"
+        raise NotFiniteError(
             f"{name} returned {values[where]} at {float(flat[where])!r}; it must be finite inside "
-            "the domain, except at points listed in breakpoints"
+            f"the domain, except at points listed in {listed}",
+            float(flat[where]),
         )
     return values.reshape(x.shape)
 
@@ -43,15 +57,22 @@ def _at_once(function: Function, x: Reals) -> Values | None:
     return np.asarray(values) if np.ndim(values) else None
 
 
-def _one_by_one(function: Function, x: Reals, name: str, finite: bool) -> Values:
-    values: list[Any] = []
+def _one_by_one(function: Function, x: Reals, name: str, finite: bool, variable: str) -> Values:
+    values: list[object] = []
     for point in x.tolist():
         try:
             values.append(function(point))
         except (ArithmeticError, ValueError) as error:
             if finite:
-                raise ValueError(f"{name} failed at {point!r}: {error}") from error
+                raise NotFiniteError(f"{name} failed at {point!r}: {error}", point) from error
             values.append(np.inf)
+        except WrongCallError:  # a wrapper has named the fault already
+            raise
+        except TypeError as error:
+            raise WrongCallError(
+                f"{name} must be a function of {variable} alone, as in lambda {variable}: ..., "
+                f"but calling it with {variable} = {point:g} failed: {error}"
+            ) from error
     return np.asarray(values)
 
 

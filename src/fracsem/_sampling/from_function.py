@@ -1,5 +1,8 @@
 """A user's function, resolved by probing it."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from .._model import positions
@@ -7,12 +10,26 @@ from .._model.operators import Function
 from .._model.piecewise import Piecewise, as_coefficients
 from .._reference.polynomials import gauss, interpolation, parity
 from .._types import Coefficients, Positions, Reals, Values
-from .calls import evaluate
+from .calls import NotFiniteError, evaluate
 from .panels import POINTS, Accuracy, Panels
 from .resolved import Resolved, Roughness
-from .rough_points import PowerLaw, Sampler, locate, power_law
+from .rough_points import PowerLaw, Sampler, blind_radius, locate, power_law
 
+_SEARCHES = 3  # for rough points: each can uncover smaller ones that the last ones hid
+_RESOLUTION = 1e-18  # of the domain: how closely a rough point near 0 is located
 _DEEPEST = 1e-45  # of the domain: the last panel toward an unbounded point
+_HEAD_RATIO = 3  # from one of those panels to the next
+_SMOOTH_TAIL = 1e-11  # a panel with a smaller relative tail is smooth up to its edge
+_RESOLVED_TAIL = 1e-13  # only below this relative tail is a series cut where it reaches noise
+_LEAST_JUMP = 1e-9  # a smaller relative mismatch is the error of the two series
+_SCAN_GAP = 1e-6  # of the function's peak: a scan that is further off has found a pulse
+_MOST_FINDS = 100  # more of them are noise, which breakpoints do not cure
+
+
+class NotIntegrableError(ValueError):
+    def __init__(self, message: str, pole: Roughness = Roughness(np.nan, 0, -1, 0)) -> None:  # noqa: B008
+        super().__init__(message)
+        self.pole = pole
 
 
 def from_function(
@@ -21,32 +38,55 @@ def from_function(
     domain: tuple[float, float],
     breakpoints: Reals,
     accuracy: Accuracy,
+    variable: str = "x",
 ) -> Resolved:
-    def strict(x: Reals) -> Values:
-        return evaluate(function, x, name)
+    strict = partial(evaluate, function, name=name, variable=variable)
+    lenient = partial(strict, finite=False)
+    panels = _interpolated(strict, lenient, np.union1d(domain, breakpoints), breakpoints, accuracy)
+    data = _finish(panels, lenient, name)
+    if accuracy.scan and (finds := _overlooked(data, lenient, accuracy.scan)).size:
+        marked = np.union1d(breakpoints, finds)
+        return from_function(function, name, domain, marked, replace(accuracy, scan=0), variable)
+    return data
 
-    def lenient(x: Reals) -> Values:
-        return evaluate(function, x, name, finite=False)
 
-    points = np.union1d(domain, breakpoints)
-    for searching in (True, True, True, False):
-        panels = Panels(strict, points, breakpoints, accuracy)
-        low, high = panels.refine(stop_at_suspects=searching)
+def _interpolated(
+    strict: Sampler, lenient: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy
+) -> Panels:
+    """Refine, locate the rough points that show, and start again with edges there."""
+    searches, blind, length = _SEARCHES, 0.0, float(points[-1] - points[0])
+    while True:
+        try:
+            panels = Panels(strict, points, hinted, accuracy, blind)
+            low, high = panels.refine(stop_at_suspects=searches > 0)
+        except NotFiniteError as error:
+            # Special functions overflow some floats before their pole: keep clear of those.
+            if not (radius := blind_radius(lenient, points, error.point)) > blind:
+                raise
+            blind = radius
+            continue
         if not low.size:
-            break
-        points = np.union1d(points, locate(lenient, low, high, 1e-18 * panels.length))
-    return _finish(panels, lenient, name)
+            return panels
+        searches -= 1
+        points = np.union1d(points, locate(lenient, low, high, _RESOLUTION * length))
+
+
+def _overlooked(data: Resolved, sample: Sampler, count: int) -> Reals:
+    """One place in each stretch where ``count`` even probes contradict the interpolant."""
+    left, right = data.function.nodes.real[[0, -1]]
+    x = left + (right - left) * (np.arange(count) + 0.5**0.5) / count
+    gaps = np.abs(sample(x) - data.function(x))
+    off = np.isfinite(gaps) & (gaps > _SCAN_GAP * data.peak)
+    finds = x[off & ~np.append(False, off[:-1])]
+    return np.asarray(finds if finds.size <= _MOST_FINDS else finds[:0])
 
 
 def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
     """Describe each rough point, and continue unbounded ones below the reach of floats."""
-    edges, points = panels.edges, panels.points
-    floor = np.maximum(2 * panels.tails, 4e-16 * abs(panels.coefficients).max(axis=1))
-    significant = abs(panels.coefficients) > floor[:, None]
-    significant[:, 0] = True
-    significant[panels.tails > 1e-13 * abs(panels.coefficients).max(axis=1)] = True
-    kept = np.logical_or.accumulate(significant[:, ::-1], axis=1)[:, ::-1]
-    coefficients = panels.coefficients * kept
+    if not panels.coefficients.any():
+        nothing = as_coefficients(np.zeros((1, 1)))
+        return Resolved(Piecewise(positions.at(panels.points[[0, -1]]), nothing), 0.0)
+    edges, points, coefficients = panels.edges, panels.points, _without_noise(panels)
     doubts = panels.errors / 8  # noise spreads over all coefficients; the mean gets the least
     starts, series, rough = [positions.at(edges[:-1])], [coefficients], []
     replaced = np.zeros(edges.size - 1, dtype=bool)
@@ -60,23 +100,19 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
             if not 0 <= i + side < points.size:
                 continue
             panel, width = edge - (side < 0), float(edges[edge + side] - point)
-            if panels.tails[panel] <= 1e-11 * abs(coefficients[panel]).max():
+            if panels.tails[panel] <= _SMOOTH_TAIL * abs(coefficients[panel]).max():
                 continue
-            law = power_law(
-                sample, point, width, min(abs(points[i + side] - point), panels.length) / 8
-            )
+            room = min(abs(points[i + side] - point), panels.length) / 8
+            law = power_law(sample, point, width, room, panels.blind)
             if law is None:
                 rough.append(Roughness(point, side, 0.0, float(abs(coefficients[panel, 1]))))
                 continue
-            _check_integrable(law, name, point)
-            rough.append(Roughness(point, side, law.exponent, abs(law.size)))
-            if law.exponent < -1e-3:
+            rough.append(_integrable(Roughness(point, side, law.exponent, abs(law.size)), name))
+            if rough[-1].unbounded:
                 replaced[panel], doubts[panel] = True, law.doubt / abs(width)
-                head = _head(law, point, width, _DEEPEST * panels.length)
-                starts.append(head[0] if side > 0 else np.append(edges[panel], head[0][1:]))
-                series.append(
-                    as_coefficients(head[1] if np.iscomplexobj(coefficients) else head[1].real)
-                )
+                lefts, head = _head(law, point, width, _DEEPEST * panels.length)
+                starts.append(lefts if side > 0 else np.append(edges[panel], lefts[1:]))
+                series.append(as_coefficients(head if np.iscomplexobj(coefficients) else head.real))
     starts[0], series[0] = starts[0][~replaced], series[0][~replaced]
     order = np.argsort(np.concatenate(starts))
     joined = np.concatenate(series)[order]
@@ -87,33 +123,48 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
         panels.mean,
         tuple(rough),
         doubt=Piecewise(positions.at(edges), (signs * doubts)[:, None]),
+        exhausted=panels.exhausted,
     )
+
+
+def _without_noise(panels: Panels) -> Coefficients:
+    """Each resolved series, cut after its last coefficient that stands above the tail."""
+    sizes = abs(panels.coefficients)
+    largest = sizes.max(axis=1)
+    significant = sizes > np.maximum(2 * panels.tails, 4e-16 * largest)[:, None]
+    significant[:, 0] = True
+    significant[panels.tails > _RESOLVED_TAIL * largest] = True
+    kept = np.logical_or.accumulate(significant[:, ::-1], axis=1)[:, ::-1]
+    return as_coefficients(panels.coefficients * kept)
 
 
 def _break(point: float, series: Coefficients, edges: Reals) -> Roughness:
     """The jump between two neighbouring panels or, if there is none, the kink."""
     k, widths = np.arange(POINTS), np.diff(edges)
     jump = abs(series[1] @ parity(POINTS) - series[0].sum())
-    if jump > 1e-9 * abs(series).max():
+    if jump > _LEAST_JUMP * abs(series).max():
         return Roughness(point, 0, 0.0, float(jump))
     slopes = k * (k + 1)
     kink = series[1] @ (slopes * parity(POINTS)) / widths[1] + series[0] @ slopes / widths[0]
     return Roughness(point, 0, 1.0, float(abs(kink)))
 
 
-def _check_integrable(law: PowerLaw, name: str, point: float) -> None:
-    if law.exponent <= -1 + 1e-6:
-        raise ValueError(
-            f"{name} grows like distance^{law.exponent:.3g} toward {point!r}, which is not "
-            "integrable; the exponent must be greater than -1"
+def _integrable(item: Roughness, name: str) -> Roughness:
+    if not item.integrable:
+        raise NotIntegrableError(
+            f"{name} grows like distance^{item.exponent:.3g} toward {item.point!r}, which is not "
+            "integrable; the exponent must be greater than -1",
+            item,
         )
+    return item
 
 
 def _head(law: PowerLaw, point: float, width: float, deepest: float) -> tuple[Positions, Values]:
     """Left edges and series of panels for a power law; the innermost holds the rest of its mass."""
-    count = max(1, int(np.log(abs(width) / deepest) / np.log(3)))
-    outer = abs(width) * 3.0 ** -np.arange(count, -1, -1)
-    distances = outer[1:, None] * (2 + gauss(POINTS)[0]) / 3
+    count = max(1, int(np.log(abs(width) / deepest) / np.log(_HEAD_RATIO)))
+    outer = abs(width) * float(_HEAD_RATIO) ** -np.arange(count, -1, -1)
+    shares = (_HEAD_RATIO + 1) / 2 + (_HEAD_RATIO - 1) / 2 * gauss(POINTS)[0]
+    distances = outer[1:, None] * shares / _HEAD_RATIO
     series = np.zeros((count + 1, POINTS), dtype=complex)
     series[0, 0] = law.integral(outer[0]) / outer[0]
     series[1:] = (law.size * distances**law.exponent + law.constant) @ interpolation(POINTS)

@@ -12,6 +12,7 @@ from .rough_points import Sampler
 POINTS = 32
 MAX_PANELS = 20_000
 _START = 64  # panels; no two points are then further apart than a thousandth of the domain
+_BLIND_WIDTHS = 2**10  # the Gauss points of a panel this many radii wide keep clear of a blind spot
 _SUSPECT = 3e-4  # of the domain: a panel this thin that still fails holds a rough point
 
 
@@ -21,16 +22,27 @@ class Accuracy:
 
     tol: float
     reach: float
+    scan: int = 0
+    """So many even probes check the result for pulses that the panels passed over."""
+    horizons: tuple[float, ...] = ()
+    """From the left end up to each of these, probes lie as densely as over the whole domain."""
 
 
 class Panels:
     """Legendre series between ``edges``, split until each is resolved or cannot be."""
 
-    def __init__(self, sample: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy) -> None:
-        """``points`` holds the ends and all rough points; none of them is ever sampled."""
+    def __init__(
+        self, sample: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy, blind: float
+    ) -> None:
+        """``points`` holds the ends and all rough points; none of them is ever sampled.
+
+        Nor is any place within ``blind`` of them, where the function is not defined.
+        """
+        self.blind, self.exhausted = blind, False
         self._sample, self.points, self._accuracy = sample, points, accuracy
         self.length = length = float(points[-1] - points[0])
-        even = points[0] + length * np.arange(1, _START) / _START
+        spans = np.array([length, *(horizon - points[0] for horizon in accuracy.horizons)])
+        even = (points[0] + spans[:, None] * np.arange(1, _START) / _START).ravel()
         # Close to a point that the user named, even narrower features are looked for.
         steps = length / _START * 0.125 ** np.arange(1, 9)
         near = np.add.outer(hinted, np.append(steps, -steps)).ravel()
@@ -48,7 +60,11 @@ class Panels:
 
     def thinnest(self, x: Reals) -> Reals:
         """Below this width too few floats are left to interpolate at."""
-        return np.asarray(np.maximum(2**12 * np.spacing(abs(x)), 1e-20 * self.length))
+        return np.asarray(
+            np.maximum(
+                2**12 * np.spacing(abs(x)), max(1e-20 * self.length, _BLIND_WIDTHS * self.blind)
+            )
+        )
 
     def refine(self, *, stop_at_suspects: bool) -> tuple[Reals, Reals]:
         """Split until done; returns intervals that seem to hold a rough point not yet known."""
@@ -63,7 +79,8 @@ class Panels:
                 self.points, stop, side="right"
             )
             failing[failing] = np.repeat(~suspect, last - first)
-            if not failing.any() or width.size + 3 * failing.sum() > MAX_PANELS:
+            self.exhausted = bool(failing.any() and width.size + 3 * failing.sum() > MAX_PANELS)
+            if self.exhausted or not failing.any():
                 return start[suspect], stop[suspect]
             self._split(failing, at_point)
 

@@ -4,8 +4,6 @@ A function is called only here. Loads are then exact on every mesh, and refineme
 to grade before it solves anything.
 """
 
-from typing import Any
-
 import numpy as np
 
 from .._model import checks, positions
@@ -19,12 +17,17 @@ from .samples import Samples
 
 
 def resolve(
-    given: Any, name: str, domain: tuple[float, float], breakpoints: Reals, accuracy: Accuracy
+    given: object,
+    name: str,
+    domain: tuple[float, float],
+    breakpoints: Reals,
+    accuracy: Accuracy,
+    variable: str = "x",
 ) -> Resolved:
     if isinstance(given, Samples):
         return from_samples(given, name, domain)
     if callable(given):
-        return from_function(given, name, domain, breakpoints, accuracy)
+        return from_function(given, name, domain, breakpoints, accuracy, variable)
     if not checks.is_number(given):
         raise TypeError(f"{name} must be a number, a function or Samples(x, y), got {given!r:.80}")
     value = checks.number(name, given)

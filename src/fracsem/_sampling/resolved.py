@@ -9,6 +9,9 @@ from .._model.piecewise import Piecewise
 from .._reference.polynomials import parity
 from .._types import Reals
 
+EXPONENT_ERROR = 1e-6  # of a fitted exponent
+_FLAT = 1e-3  # a power this close to zero is a logarithm, or nothing
+
 
 class Roughness(NamedTuple):
     """Beside ``point`` the data hold a term ``size * distance^exponent``.
@@ -21,6 +24,14 @@ class Roughness(NamedTuple):
     exponent: float
     size: float
 
+    @property
+    def unbounded(self) -> bool:
+        return self.exponent < -_FLAT
+
+    @property
+    def integrable(self) -> bool:
+        return self.exponent > -1 + EXPONENT_ERROR
+
 
 @dataclass(frozen=True, eq=False)
 class Resolved:
@@ -32,6 +43,8 @@ class Resolved:
     """Where interpolated samples change their polynomial."""
     doubt: Piecewise | None = None
     """A function of the size and kind of the error in ``function``."""
+    exhausted: bool = False
+    """Whether probing stopped at its limit, with the function still unresolved."""
 
     @property
     def peak(self) -> float:

@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Reals, Values
+from .resolved import EXPONENT_ERROR
 
 Sampler = Callable[[Reals], Values]
 """Values at floats of any shape; infinite or NaN where the function is not defined."""
 
-_POINTS = 65
+_POINTS = 65  # each zoom then narrows the window tenfold
+_MOST_BLIND = 1e-9  # of the domain: within the margin that tol leaves out
+_SAME_LAW = 0.01  # two fits whose exponents differ by more do not see a power law
 
 
 class PowerLaw(NamedTuple):
@@ -38,10 +41,13 @@ def locate(sample: Sampler, low: Reals, high: Reals, resolution: float) -> list[
         rough = np.abs(np.diff(values, 4, axis=1))
         hit = undefined.any(axis=1)
         centre = np.where(hit, undefined.argmax(axis=1), rough.argmax(axis=1) + 2)
-        visible = hit | (rough.max(axis=1) > 2e-14 * np.abs(values).max(axis=1))
+        # Where a whole stretch is undefined, its middle is the pole: close in on all of it.
+        last = np.where(hit, _POINTS - 1 - undefined[:, ::-1].argmax(axis=1), centre)
+        filled = last - centre > _POINTS // 2
+        visible = ~filled & hit | ~hit & (rough.max(axis=1) > 2e-14 * np.abs(values).max(axis=1))
         rows, active = np.flatnonzero(visible), active[visible]
         low[active] = x[rows, np.maximum(centre[rows] - 3, 0)]
-        high[active] = x[rows, np.minimum(centre[rows] + 3, _POINTS - 1)]
+        high[active] = x[rows, np.minimum(last[rows] + 3, _POINTS - 1)]
         finest = np.maximum(_POINTS * np.spacing(np.maximum(-low, high)), resolution)
         active = active[(high - low > finest)[active]]
     return [_pinpoint(sample, *window) for window in zip(low.tolist(), high.tolist(), strict=True)]
@@ -57,19 +63,37 @@ def _pinpoint(sample: Sampler, low: float, high: float) -> float:
     x = np.unique(np.linspace(low, high, 4 * _POINTS))
     values = sample(x)
     if x.size == 1 or not np.isfinite(values).all():
-        return float(x[np.argmin(np.isfinite(values))])
+        undefined = x[~np.isfinite(values)] if x.size > 1 else x
+        return float(undefined[(undefined.size - 1) // 2])
     i = int(np.argmax(np.abs(np.diff(values))))
     return float(x[i + (abs(values[i + 1]) < abs(values[i]))])
 
 
-def power_law(sample: Sampler, point: float, width: float, room: float) -> PowerLaw | None:
+def blind_radius(sample: Sampler, points: Reals, failed: float) -> float:
+    """How far around the nearest of ``points`` the function is undefined, as it is at ``failed``.
+
+    It is zero if that is too far to be rounding beside a pole.
+    """
+    point, farthest = points[np.argmin(abs(points - failed))], _MOST_BLIND * np.ptp(points)
+    if not 0 < abs(failed - point) < farthest:
+        return 0.0
+    steps = (failed - point) * 2.0 ** np.arange(1, np.log2(farthest / abs(failed - point)) + 2)
+    undefined = np.flatnonzero(~np.isfinite(sample(point + steps))).max(initial=-1)
+    return float(abs(steps[undefined + 1])) if undefined + 1 < steps.size else 0.0
+
+
+def power_law(
+    sample: Sampler, point: float, width: float, room: float, blind: float
+) -> PowerLaw | None:
     """Fit the function between ``point`` and ``point + width``, where floats run out.
 
     Each three distances in geometric progression give one fit. The best is the one that agrees
     most closely with its neighbour on the integral, and that difference is its doubt.
     """
     distances = 2.0 ** np.round(np.log2(abs(width))) * 4.0 ** np.arange(-5, 10)
-    distances = distances[(distances >= 4 * np.spacing(abs(point))) & (distances < room)]
+    distances = distances[
+        (distances >= max(4 * np.spacing(abs(point)), blind)) & (distances < room)
+    ]
     values = sample(point + np.sign(width) * distances)
     with np.errstate(all="ignore"):
         steps = values[:-2] - values[2:]
@@ -78,9 +102,13 @@ def power_law(sample: Sampler, point: float, width: float, room: float) -> Power
         sizes = steps[:-2] / (1 - 16**exponents) / distances[:-4] ** exponents
         constants = values[:-4] - sizes * distances[:-4] ** exponents
         integrals = sizes * abs(width) ** (exponents + 1) / (exponents + 1) + constants * abs(width)
-        doubts = np.where(abs(np.diff(exponents)) < 0.01, abs(np.diff(integrals)), np.inf)
+        doubts = np.where(abs(np.diff(exponents)) < _SAME_LAW, abs(np.diff(integrals)), np.inf)
         doubts[np.isnan(doubts)] = np.inf
-    if exponents.size > 1 and np.all(exponents[:2] < -1 + 1e-6) and np.ptp(exponents[:2]) < 0.01:
+    if (
+        exponents.size > 1
+        and np.all(exponents[:2] < -1 + EXPONENT_ERROR)
+        and np.ptp(exponents[:2]) < _SAME_LAW
+    ):
         return PowerLaw(sizes[0], float(exponents[0]), constants[0], np.inf)
     if not np.isfinite(doubts).any():
         return None

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._files.tables import Request, Source, read_points
 from .._files.tables.points import first_misplaced
 from .._model import checks
+from .._model.not_an_array import NotAnArray
 from .._types import Indices, Mask, Reals, Values
 
 INTERPOLATIONS = ("linear", "pchip", "cubic")
@@ -21,7 +22,7 @@ FORGIVEN_ULPS = 8
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Samples:
+class Samples(NotAnArray):
     """The function through the points ``(x[i], y[i])``, defined from the least to the greatest x.
 
     ``x`` increases or decreases throughout, and ``y`` is real or complex. ``interpolation`` is

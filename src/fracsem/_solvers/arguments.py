@@ -1,22 +1,58 @@
 """Arguments that every kind of problem takes."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import Any
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
-from .._discrete.form import Form
 from .._model import checks
+from .._model.operators import Function, Operator, as_operator
 from .._results.solution import Solution
 from .._sampling.panels import Accuracy
 from .._sampling.resolution import resolve
 from .._sampling.resolved import Resolved
+from .._sampling.samples import Samples
 from .._types import Reals
 
 MAX_BREAKPOINTS = 1000
 _LOOSEST = 1e-3  # two very coarse solutions can agree by chance
+_SAME_END = 1e-12  # data that reach this little beyond (0, 1) were meant to end there
+
+Given: TypeAlias = complex | Function
+"""A number, a function, ``Samples`` or a ``Solution``."""
+
+
+class _LeftOut(tuple[float, float]):
+    __slots__ = ()
+
+
+UNIT_INTERVAL: tuple[float, float] = _LeftOut((0, 1))
+"""The default ``domain``, which unlike ``(0, 1)`` shows that the caller did not choose it."""
+
+
+def checked_domain(
+    domain: tuple[float, float], op: Operator, data: Mapping[str, object]
+) -> tuple[float, float]:
+    """Warns if ``domain`` was left out, and so cuts off part of a coefficient or of ``data``."""
+    if domain is UNIT_INTERVAL:
+        functions = [f for term in as_operator(op)._terms for f in term.functions]
+        for name, given in [*data.items(), *(("a coefficient", f) for f in functions)]:
+            left, right = _extent(given)
+            if left <= 0 and right >= 1 and right - left > 1 + _SAME_END:
+                warnings.warn(
+                    f"{name} is given on ({left:g}, {right:g}), but domain was left out and is "
+                    f"(0, 1); pass domain=({left}, {right}) to use it all, or domain=(0, 1)",
+                    stacklevel=3,
+                )
+                break
+    return checks.interval(domain)
+
+
+def _extent(given: object) -> tuple[float, float]:
+    if isinstance(given, Samples):
+        return float(given.x[0]), float(given.x[-1])
+    return given.domain if isinstance(given, Solution) else UNIT_INTERVAL
 
 
 def checked_tolerance(tol: float) -> float:
@@ -25,23 +61,23 @@ def checked_tolerance(tol: float) -> float:
     return min(float(tol), _LOOSEST)
 
 
-def resolve_coefficients(form: Form, breakpoints: Reals, tol: float) -> dict[int, Resolved]:
-    """By the identity of each function. A pole is refused: every mesh would miss its mass."""
-    functions = {id(f): f for part in form.parts for f in part.functions}
-    accuracy, resolved = Accuracy(tol, form.reach), {}
-    for key, function in functions.items():
-        resolved[key] = resolve(function, "a coefficient", form.domain, breakpoints, accuracy)
-        for item in resolved[key].rough:
-            if item.exponent < -1e-3 and item.point not in form.domain:
-                raise ValueError(
-                    f"a coefficient is unbounded at {item.point!r}; coefficients must be bounded "
-                    "inside the domain, so multiply the equation by a factor that vanishes there"
-                )
-    return resolved
+def checked_breakpoints(
+    breakpoints: Iterable[float], domain: tuple[float, float], name: str = "breakpoints"
+) -> Reals:
+    points = np.unique(checks.reals(name, breakpoints))
+    outside = points[(points < domain[0]) | (points > domain[1])]
+    if outside.size:
+        raise ValueError(f"{name} must lie in the domain {domain}, got {outside[0]}")
+    if points.size > MAX_BREAKPOINTS:
+        raise ValueError(
+            f"{name} may hold at most {MAX_BREAKPOINTS:,} points, got {points.size:,}; "
+            "give tabulated data as Samples"
+        )
+    return points
 
 
 def resolve_in_space(
-    given: Any, name: str, domain: tuple[float, float], breakpoints: Reals, accuracy: Accuracy
+    given: Given, name: str, domain: tuple[float, float], breakpoints: Reals, accuracy: Accuracy
 ) -> Resolved:
     """As ``resolve``; a solution on the same domain is a piecewise polynomial already."""
     if isinstance(given, Solution) and given.domain == domain:
@@ -49,16 +85,3 @@ def resolve_in_space(
         sizes = abs(function.coefficients[:, :4]).max(axis=1)
         return Resolved(function, float(np.average(sizes, weights=function.widths)))
     return resolve(given, name, domain, breakpoints, accuracy)
-
-
-def checked_breakpoints(breakpoints: Iterable[float], domain: tuple[float, float]) -> Reals:
-    points = np.unique(checks.reals("breakpoints", breakpoints))
-    outside = points[(points < domain[0]) | (points > domain[1])]
-    if outside.size:
-        raise ValueError(f"breakpoints must lie in the domain {domain}, got {outside[0]}")
-    if points.size > MAX_BREAKPOINTS:
-        raise ValueError(
-            f"breakpoints may hold at most {MAX_BREAKPOINTS:,} points, got {points.size:,}; "
-            "give tabulated data as Samples"
-        )
-    return points

@@ -188,10 +188,10 @@ def test_strong_drift_gives_no_spurious_values():
 
 def test_a_refusal_carries_values_and_modes_and_names_no_foreign_argument():
     with pytest.raises(fs.ToleranceError) as caught:
-        fs.eigs(FREE + 60 * fs.Derivative(), 3, tol=1e-13)
+        fs.eigs(FREE + 60 * fs.Derivative(), 3, tol=1e-15)
     values, modes = caught.value.solution
     assert values == pytest.approx((N[:3] * np.pi) ** 2 + 900, rel=1e-4)
-    assert max(mode.error_estimate for mode in modes) > 1e-13
+    assert max(mode.error_estimate for mode in modes) > 1e-15
     assert "breakpoints" not in str(caught.value)
 
 

@@ -281,7 +281,7 @@ def test_a_scheme_without_unknowns_gives_the_line(solver):
         ({"f": "sin(x)"}, TypeError, "a number, a function or Samples"),
         ({"f": np.ones(11)}, TypeError, "a number, a function or Samples"),
         ({"f": fs.Samples([0, 0.5], [1, 1])}, ValueError, "cover"),
-        ({"bc": (1, 0)}, ValueError, "Use Caputo"),
+        ({"bc": (1, 0)}, ValueError, "must be zero"),
         ({"bc": 0}, ValueError, "bc must be a pair"),
         ({"bc": (0, np.nan)}, ValueError, "finite"),
         ({"breakpoints": [2]}, ValueError, "breakpoints must lie in the domain"),

@@ -10,6 +10,7 @@ import fracsem as fs
 from fracsem import Caputo, Derivative, FractionalLaplacian, RiemannLiouville
 from validation import exact
 from validation.exact import Power
+from validation.mittag_leffler import mp
 from validation.sweep import keeps_promise, relative_error
 
 NEAR = np.geomspace(1.01e-8, 1e-2, 4)
@@ -180,8 +181,27 @@ def test_a_strong_lower_order_term_puts_the_layer_at_the_right_place(alpha, v, l
 
 @pytest.mark.parametrize(("alpha", "v", "lower"), [(1.5, 10, 1.45), (1.95, 5, 1.85), (1.01, 10, 1)])
 def test_a_layer_that_no_mesh_can_follow_is_refused(alpha, v, lower):
-    with pytest.raises(fs.FracsemError, match="lower term"):
+    with pytest.raises(fs.ToleranceError, match="lower term"):
         fs.solve(RiemannLiouville(alpha) - v * RiemannLiouville(lower), 1)
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-8])
+@pytest.mark.parametrize(
+    ("alpha", "lower", "layer"),
+    [(1.95, 1.85, 1e-5), (2, 1.5, 1e-6), (1.5, 1.3, 1e-9), (1.7, 1.6, 1e-12), (1.95, 1.85, 1e-20)],
+)
+def test_an_opposing_lower_term_is_solved_or_named_but_not_called_singular(
+    alpha, lower, layer, tol
+):
+    # Away from the right end, u is the solution of the initial value problem that does not grow.
+    v = layer ** (lower - alpha)
+    known = mp.invertlaplace(lambda s: (1 / s - layer) / (s**alpha - v * s**lower), 0.5)
+    op = RiemannLiouville(alpha) - v * RiemannLiouville(lower)
+    if (alpha, layer) in ((1.7, 1e-12), (1.95, 1e-20)):
+        with pytest.raises(fs.ToleranceError, match="may well be regular"):
+            fs.solve(op, 1, tol=tol)
+    else:
+        assert fs.solve(op, 1, tol=tol)(0.5) == pytest.approx(float(known), rel=tol)
 
 
 def test_a_leading_coefficient_may_not_vanish_on_a_stretch():
@@ -236,15 +256,19 @@ def test_the_test_space_suits_the_operator(op, test):
 @pytest.mark.parametrize(
     ("op", "bc", "message"),
     [
-        (RiemannLiouville(1.5), (1, 0), r"left end, the base point.*Use Caputo\(1.5"),
-        (RiemannLiouville(1.5, "right"), (0, 1), r"right end, the base point.*side='right'"),
+        (RiemannLiouville(1.5), (1, 0), r"left end, the base point.*must be zero"),
+        (RiemannLiouville(1.5, "right"), (0, 1), r"right end, the base point.*must be zero"),
         (Derivative(2) + RiemannLiouville(1.5), (1, 0), "left end, the base point"),
-        (FractionalLaplacian(0.75), (0, 1), "u = 0 outside the domain; use Caputo"),
+        (
+            FractionalLaplacian(0.75),
+            (0, 1),
+            "u = 0 outside the domain, and its solutions meet that at the ends$",
+        ),
         (RiemannLiouville(0.5) + 1, (0, 0), "is 0.5, too low to take a value at both ends"),
         (Derivative() + Caputo(0.5), (0, 0), "is 1, too low"),
         (FractionalLaplacian(0.3) + Derivative(), (0, 0), "2 s must then be at least"),
         (Derivative(2) - Caputo(2) + Derivative(), (0, 0), "is 1, too low"),
-        (RiemannLiouville(1.8) + Caputo(1.3), (0, 0), "finite slope.*use RiemannLiouville"),
+        (RiemannLiouville(1.8) + Caputo(1.3), (0, 0), "finite slope.*not defined"),
         (Derivative(2) + (lambda x: abs(x - 0.3) ** -0.5), (0, 0), "unbounded at 0.3.*multiply"),
     ],
 )

@@ -9,7 +9,6 @@ from ..._errors import SingularProblemError, ToleranceError
 from ..._model.piecewise import Piecewise
 from ..._refinement.error_norm import ErrorNorm, relative
 from ..._refinement.loop import refine
-from ..arguments import resolve_coefficients
 from .problem import Problem
 from .task import SteadyTask
 
@@ -17,16 +16,6 @@ _TOLERANCES = (1e-5, 1e-9, 1e-13)  # tried in turn, until the adaptive solution 
 _CLEARLY_BETTER = 10
 _LOOSE = 1e-2  # enough to find the rough points, whose margins the error norm leaves out
 _BETWEEN_POINTS = 1.1  # the largest distance may lie between the points of comparison
-
-
-def snapshot(form: Form, tol: float) -> Form:
-    """The form with interpolants in place of the user's functions, which may change later."""
-    resolved = resolve_coefficients(form, np.empty(0), tol)
-    parts = (
-        replace(part, functions=tuple(resolved[id(f)].function for f in part.functions))
-        for part in form.parts
-    )
-    return replace(form, parts=tuple(parts))
 
 
 @dataclass(frozen=True)
@@ -41,7 +30,8 @@ class FixedSchemeError:
     def __call__(self, function: Piecewise) -> float:
         problem, form = self.problem, self.problem.form
         if not all(map(np.array_equal, form.samples, replace(form).samples)):
-            problem = replace(problem, form=self.snapshot)  # a closure's variable was rebound
+            # A closure's variable was rebound.
+            problem = replace(problem, form=replace(self.snapshot, marked=form.marked))
         estimate = np.inf
         for tol in _TOLERANCES:
             try:

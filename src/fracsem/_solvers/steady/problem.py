@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,8 +10,8 @@ from ..._discrete.form import SIDES, Form
 from ..._model import checks
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolved import Resolved
-from ..._types import Reals, Values
-from ..arguments import checked_breakpoints, resolve_in_space
+from ..._types import Values
+from ..arguments import Given, resolve_in_space
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +19,16 @@ class Problem:
     form: Form
     load: Resolved
     ends: Values  # (2, 1)
-    breakpoints: Reals
 
     @classmethod
-    def of(cls, form: Form, f: Any, bc: Any, breakpoints: Iterable[float], tol: float) -> Problem:
+    def of(cls, form: Form, f: Given, bc: object, tol: float) -> Problem:
         ends = [checks.number("each value of bc", value) for value in checks.pair("bc", bc)]
         for side, value in zip(SIDES, ends, strict=True):
             if value:
                 form.check_end_value(side)
-        inside = checked_breakpoints(breakpoints, form.domain)
-        load = resolve_in_space(f, "f", form.domain, inside, Accuracy(tol, form.reach))
-        return cls(form, load, np.array(ends)[:, None], inside)
+        load = resolve_in_space(f, "f", form.domain, form.marked, Accuracy(tol, form.reach))
+        return cls(form, load, np.array(ends)[:, None])
+
+    @property
+    def nonzero_ends(self) -> tuple[str, ...]:
+        return tuple(side for side, value in zip(SIDES, self.ends[:, 0], strict=True) if value)

@@ -33,7 +33,7 @@ def probing_load(problem: Problem) -> Resolved:
         )
         return np.asarray(plain(x) * np.tanh(np.nan_to_num(sizes, nan=1.0)) ** 2)
 
-    return resolve(load, "f", form.domain, problem.breakpoints, Accuracy(_PROBE_TOL, form.length))
+    return resolve(load, "f", form.domain, form.marked, Accuracy(_PROBE_TOL, form.length))
 
 
 def factored(system: System) -> Solver:
@@ -58,7 +58,6 @@ def _singular(system: System) -> SingularProblemError:
         )
     return SingularProblemError(
         "the problem is singular to rounding: op u = 0 has a solution with zero ends, as when "
-        "lambda is an eigenvalue, the leading coefficient vanishes, or a far larger lower term "
-        "works against it; eigs(op, 1) shows the eigenvalue nearest zero, and a change of lambda "
-        "moves it"
+        "lambda is an eigenvalue or the leading coefficient vanishes; eigs(op, 1) shows the "
+        "eigenvalue nearest zero"
     )

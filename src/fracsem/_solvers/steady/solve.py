@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from ..._discrete.form import Form
 from ..._discrete.system import SOLVERS, System
 from ..._errors import AccuracyWarning
 from ..._model import checks
-from ..._model.operators import Operator
+from ..._model.operators import Operator, as_operator
 from ..._model.scheme import Scheme
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
-from ..arguments import checked_tolerance
-from .fixed_scheme_error import FixedSchemeError, snapshot
+from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
+from ..coefficients import resolve_coefficients, snapshot
+from .fixed_scheme_error import FixedSchemeError
 from .problem import Problem
 from .regularity import factored, probing_load, solved
 from .task import SteadyTask
@@ -26,9 +27,9 @@ _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
 
 def solve(
     op: Operator,
-    f: Any,
+    f: Given,
     *,
-    domain: tuple[float, float] = (0, 1),
+    domain: tuple[float, float] = UNIT_INTERVAL,
     bc: tuple[complex, complex] = (0, 0),
     breakpoints: Iterable[float] = (),
     tol: float = 1e-8,
@@ -43,27 +44,32 @@ def solve(
     discretisation is used, on its mesh's domain, and ``tol`` is not. ``solver`` forces the
     ``"dense"`` or the linear-time ``"structured"`` linear algebra.
     """
-    domain, tol = checks.interval(domain), checked_tolerance(tol)
+    tol = checked_tolerance(tol)
     checks.choice("solver", solver, SOLVERS)
     if scheme is None:
-        problem = Problem.of(Form.of(op, domain), f, bc, breakpoints, tol)
-        return refine(SteadyTask(problem, tol, solver))
-    form = form_on(op, scheme)
-    if domain not in ((0, 1), form.domain):
+        domain = checked_domain(domain, op, {"f": f})
+        form = Form.of(op, domain, checked_breakpoints(breakpoints, domain))
+        return refine(SteadyTask(Problem.of(form, f, bc, tol), tol, solver))
+    form = form_on(op, scheme, breakpoints)
+    if domain is not UNIT_INTERVAL and checks.interval(domain) != form.domain:
         raise ValueError(
             f"domain = {domain} differs from that of the scheme's mesh, {form.domain}; "
             "build the mesh on that domain, or leave domain out"
         )
-    problem = Problem.of(form, f, bc, breakpoints, _DATA_TOL)  # bad data fail before long work
-    return Factorization(op, scheme, solver=solver)._solve(problem)
+    problem = Problem.of(form, f, bc, _DATA_TOL)  # bad data fail before long work
+    factorization = Factorization.__new__(Factorization)
+    factorization._factor(op, form, scheme, solver)
+    return factorization._solve(problem)
 
 
 class Factorization:
     """An operator assembled and factored on one scheme, to be applied to many loads."""
 
     def __init__(self, op: Operator, scheme: Scheme, *, solver: str = "auto") -> None:
-        self._op, form = op, form_on(op, scheme)
-        self._snapshot = snapshot(form, _DATA_TOL)
+        self._factor(op, form_on(op, scheme), scheme, solver)
+
+    def _factor(self, op: Operator, form: Form, scheme: Scheme, solver: str) -> None:
+        self._op, self._snapshot = as_operator(op), snapshot(form, _DATA_TOL)
         self._system = System(form, scheme, solver)
         self._solver = factored(self._system)
 
@@ -73,13 +79,18 @@ class Factorization:
         return self._system.solver
 
     def solve(
-        self, f: Any, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
+        self, f: Given, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
     ) -> Solution:
         """As ``fracsem.solve`` with this operator and scheme."""
-        return self._solve(Problem.of(self._system.form, f, bc, breakpoints, _DATA_TOL))
+        form = self._system.form
+        if (marked := checked_breakpoints(breakpoints, form.domain)).size:
+            form = replace(form, marked=marked)
+        return self._solve(Problem.of(form, f, bc, _DATA_TOL))
 
     def _solve(self, problem: Problem) -> Solution:
         system, load = self._system, problem.load
+        if problem.nonzero_ends:  # refuses a value at a pole of the potential
+            resolve_coefficients(problem.form, _DATA_TOL, nonzero_ends=problem.nonzero_ends)
         if not load.mean and not problem.ends.any():  # zero would solve a singular system too
             solved(self._solver, system.load(probing_load(problem).function), problem.ends)
         state, rounding = solved(self._solver, system.load(load.function), problem.ends)
@@ -103,10 +114,10 @@ class Factorization:
         )
 
 
-def form_on(op: Operator, scheme: Scheme) -> Form:
+def form_on(op: Operator, scheme: Scheme, breakpoints: Iterable[float] = ()) -> Form:
     if not isinstance(scheme, Scheme):
         raise TypeError(f"scheme must be a Scheme(mesh, degree), got {scheme!r:.80}")
-    return Form.of(op, scheme.mesh.domain)
+    return Form.of(op, scheme.mesh.domain, checked_breakpoints(breakpoints, scheme.mesh.domain))
 
 
 def _warn(message: str) -> None:

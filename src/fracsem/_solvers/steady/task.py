@@ -13,6 +13,7 @@ from ..._model.piecewise import Piecewise
 from ..._model.scheme import Scheme
 from ..._refinement.error_norm import Comparison, ErrorNorm, relative
 from ..._refinement.estimate import estimate, with_shared_errors
+from ..._refinement.explanation import HOPELESS_DOUBT, unresolved
 from ..._refinement.loop import refine
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients, from_layers, from_ripples, smoothing
@@ -21,7 +22,7 @@ from ..._refinement.task import Attempt, Budget, Demand, Outline
 from ..._results.solution import Solution
 from ..._sampling.resolved import Resolved
 from ..._types import Reals
-from ..arguments import resolve_coefficients
+from ..coefficients import resolve_coefficients
 from .problem import Problem
 from .regularity import factored, probing_load, solved
 
@@ -54,9 +55,10 @@ class SteadyTask:
 
     def outline(self) -> Outline:
         form, load = self.problem.form, self.problem.load
-        coefficients = resolve_coefficients(form, self.problem.breakpoints, self.tol)
+        coefficients = resolve_coefficients(form, self.tol, nonzero_ends=self.problem.nonzero_ends)
         demand = Demand(load, partial(smoothing, form.reach, form.order, load.mean))
-        return Outline(Singularities.of(form, [load], coefficients), (demand,) if load.mean else ())
+        demands = (demand,) if load.mean and not self._is_hopeless else ()
+        return Outline(Singularities.of(form, [load], coefficients), demands)
 
     def attempt(self, plan: Plan) -> Attempt[Solution]:
         # Only the functions are kept, so that the coarse factors go before the fine ones come.
@@ -77,7 +79,14 @@ class SteadyTask:
             error = estimate(difference, floor)
             return Solution(plan.schemes[1], function.coefficients, error, method)
 
+        if self._is_hopeless and floor > self.tol:
+            return Attempt(result, difference, max(floor, difference), profile, unresolved("f"))
         return Attempt(result, difference, floor, profile)
+
+    @property
+    def _is_hopeless(self) -> bool:
+        """Whether so little is known of the load that no mesh should try to follow it."""
+        return self.problem.load.exhausted and self.problem.load.uncertainty > HOPELESS_DOUBT
 
     @cached_property
     def _probe(self) -> Resolved:

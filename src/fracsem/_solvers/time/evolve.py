@@ -1,7 +1,6 @@
 """``evolve``: marches on refined meshes, with tightened steps, until the tolerance is met."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -10,34 +9,39 @@ from ..._model import checks
 from ..._model.operators import Operator
 from ..._refinement.loop import refine
 from ..._results.evolution import Evolution
-from ..arguments import checked_tolerance
-from .problem import Transient
+from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
+from .problem import TimeProblem
 from .task import TimeTask, initial_profile
 
 
 def evolve(
     op: Operator,
-    u0: Any,
+    u0: Given,
     times: ArrayLike,
     *,
-    source: Any = 0,
-    domain: tuple[float, float] = (0, 1),
-    bc: tuple[Any, Any] = (0, 0),
+    source: Given = 0,
+    domain: tuple[float, float] = UNIT_INTERVAL,
+    bc: tuple[Given, Given] = (0, 0),
     breakpoints: Iterable[float] = (),
+    time_breakpoints: Iterable[float] = (),
     tol: float = 1e-6,
     atol: float = 0,
 ) -> Evolution:
     """Solve ``u_t = op u + source(x, t)`` from ``u0`` at ``t = 0``; one profile per time.
 
-    ``u0`` is a number, a function, ``Samples`` or a ``Solution``. Each end value in ``bc`` is a
-    number or a function of ``t``. At each time the error from space and time together is at
-    most ``max(tol * max|u|, atol)``, or ``ToleranceError`` is raised. Give ``atol`` where ``u``
-    all but vanishes, as after a plume has left the domain.
+    ``u0`` is a number, a function, ``Samples`` or a ``Solution``, and so is ``source``, which is
+    steady unless it is a function of ``(x, t)``. Each end value in ``bc`` is a number or a
+    function of ``t``. ``breakpoints`` mark narrow features in ``x``, and ``time_breakpoints``
+    short events. At each time the error from space and time together is at most
+    ``max(tol * max|u|, atol)``, or ``ToleranceError`` is raised. Give ``atol`` where ``u`` all but
+    vanishes, as after a plume has left the domain.
     """
-    form, inner_tol = Form.of(op, checks.interval(domain)), checked_tolerance(tol)
+    domain = checked_domain(domain, op, {"u0": u0, "source": source})
+    form = Form.of(op, domain, checked_breakpoints(breakpoints, domain))
+    inner_tol = checked_tolerance(tol)
     if not checks.real("atol", atol) >= 0:
         raise ValueError(f"atol must be zero or positive, got {atol!r}")
-    problem = Transient(form, u0, times, source, bc, breakpoints, inner_tol, atol / tol)
+    problem = TimeProblem(form, u0, times, source, bc, time_breakpoints, inner_tol, atol / tol)
     if not problem.duration:
         return Evolution(problem.times, [initial_profile(problem)])
     return refine(TimeTask(problem))

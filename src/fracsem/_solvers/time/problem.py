@@ -1,17 +1,18 @@
-"""An initial value problem with its arguments checked, and what its data do over time."""
+"""A problem in time with its arguments checked and its data resolved."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._discrete.form import SIDES, Form
-from ..._discrete.quadrature import moments
 from ..._discrete.system import System
-from ..._model import checks, positions
+from ..._model import checks
+from ..._model.operators import Function
+from ..._refinement.explanation import require_resolved
 from ..._refinement.operator_symbol import damping
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_ripples, smoothing
@@ -23,65 +24,67 @@ from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
 from ..._sampling.samples import Samples
-from ..._types import Positions, Reals, Values
-from ..arguments import checked_breakpoints, resolve_coefficients, resolve_in_space
+from ..._types import Reals, Values
+from ..arguments import Given, checked_breakpoints, resolve_in_space
+from ..coefficients import resolve_coefficients
+from .signals import Signals, horizons
+from .source import at_time, depends_on_time, signal
 
 MAX_TIMES = 100_000
-_PROBES = 1100  # places at which a source is watched over time
-_MAX_SWITCHES = 200  # more rough times than this are a moving edge, not switches
+_SMALLEST = 1e-280  # a solution below it has underflowed, for all that errors can tell
+_LEAST_DAMPING = 0.01  # of the leading coefficient: waves that never die still spread
+_LEAST_SPREAD = 1e-10  # of the domain, well within the margin that tol leaves out
+_EVEN_DAMPING = 4  # where damping is this much below its mean, rough data stay rough
+_NEAR_ENDS = (0.002, 0.02, 0.1)  # of the domain: the first state there sizes the end terms
+_LOCAL_UP_TO = 1.25  # the order up to which continuous tests zigzag more than local ones err
+_FIRST_ELEMENTS = 4  # a plume needs a few to move through
+_SIGNAL_TOL = 1e-2  # a source's signal only has to show when it acts
+# The source is looked at in this many even parts of the run and about this many of the stretches
+# between its switches. Further stretches count, up to a limit, if it acts somewhere new.
+_EVEN_LOOKS, _LOOKS, _MOST_STRETCHES, _MOST_NEW = 3, 8, 64, 16
 
 
-class Transient:
+class TimeProblem:
     def __init__(
         self,
         form: Form,
-        u0: Any,
-        times: Any,
-        source: Any,
-        bc: Any,
-        breakpoints: Iterable[float],
+        u0: Given,
+        times: ArrayLike,
+        source: Given,
+        bc: object,
+        time_breakpoints: Iterable[float],
         tol: float,
         least_size: float,
     ) -> None:
         self.form, self.times, self.tol = form, _checked_times(times), tol
-        self.least_size = max(least_size, 1e-280)
+        self.least_size = max(least_size, _SMALLEST)
         """Errors are relative to this where the solution is smaller."""
         self.duration = float(self.times[-1])
-        self.breakpoints = checked_breakpoints(breakpoints, form.domain)
+        marked = checked_breakpoints(time_breakpoints, (0, np.inf), "time_breakpoints")
         first = float(self.times[self.times > 0].min(initial=np.inf))
         rates = damping(form)
-        rate = max(float(rates.mean()), 0.01 * form.strength)
-        self.spread = min((rate * first) ** (1 / form.order), form.length)
+        rate = max(float(rates.mean()), _LEAST_DAMPING * form.strength)
+        spread = min((rate * first) ** (1 / form.order), form.length)
+        self.spread = max(spread, _LEAST_SPREAD * form.length)
         """About how far the leading terms smooth the data by the first time asked for."""
-        self.spread = max(self.spread, 1e-10 * form.length)
-        self._smooths = form.order >= 1 and rates.min() > rate / 4
+        self._smooths = form.order >= 1 and rates.min() > rate / _EVEN_DAMPING
         self._accuracy = Accuracy(tol, min(self.spread, form.reach))
         self.initial = self._in_space(u0, "u0")
         self._ends = [_checked_end(value) for value in checks.pair("bc", bc)]
-        steady = isinstance(source, Samples | Solution) or not callable(source)
-        self._source, self._steady = source, self._in_space(source, "source") if steady else None
+        self._varying = source if callable(source) and self._varies(source) else None
+        self._steady = None if self._varying else self._in_space(source, "source")
         self.uncertainty, self._latest_source = self.initial.uncertainty, self._steady
-        self.signals = self._signals() if self.duration else []
-        """The end values and a mean of the source, as functions of time."""
-
-    def intervals(self) -> Reals:
-        """Times from 0 to the last, cut wherever the data switch."""
-        cuts: list[Any] = [[0.0, self.duration], *(signal.knots for signal in self.signals)]
-        cuts += [[r.point for r in s.rough] for s in self.signals if len(s.rough) < _MAX_SWITCHES]
-        return np.unique(np.concatenate(cuts))
-
-    def missed(self, step: Positions, times: Reals, weights: Reals) -> float:
-        """The share of the data that a rule on one step misses, as when it skips a pulse."""
-        worst, size = 0.0, positions.widths(step)[0]
-        for signal in self.signals:
-            values = signal.function(times)
-            gap = abs(moments(signal.function, step, 0)[0, 0] - size * (weights @ values))
-            worst = max(worst, gap / (signal.mean * self.duration))
-        return worst
+        self._nonzero_ends: tuple[str, ...] = ()
+        marked = marked[marked <= self.duration]
+        self.signals = Signals(
+            self._signals(marked) if self.duration else [], self.duration, marked
+        )
 
     def forcing(self, system: System, steady: Values | None, times: Reals) -> tuple[Values, Values]:
+        """The source's rows and the end values, with a column for each time."""
         ends = [
-            evaluate(g, times, "bc") if callable(g) else np.full(times.size, g) for g in self._ends
+            evaluate(g, times, "bc", variable="t") if callable(g) else np.full(times.size, g)
+            for g in self._ends
         ]
         if steady is not None:
             return steady, np.array(ends)
@@ -98,88 +101,105 @@ class Transient:
             plan, self._latest_source, lambda k: np.minimum(t, k**-form.order / form.strength)
         )
 
+    def delivered(self, now: float, goal: float) -> float:
+        """About the solution's size at ``now`` over its largest by ``goal``, if it starts from 0.
+
+        A pulse that rises smoothly from nothing need not be followed through all its decades.
+        """
+        constant = [self.initial.mean, self._steady and self._steady.mean]
+        if any(constant) or any(g for g in self._ends if not callable(g)):
+            return 1.0
+        return self.signals.delivered(now, goal)
+
     def steady_load(self, system: System) -> Values | None:
         return None if self._steady is None else system.load(self._steady.function)
 
     def outline(self) -> Outline:
-        form, initial, reach = self.form, self.initial, self._accuracy.reach
-        sources = (
-            [self._steady] if self._steady else [self._source_at(t) for t in self._busy_times()]
-        )
-        sources = [source for source in sources if source.mean]
-        near_ends = np.array(form.domain) + np.outer([0.002, 0.02, 0.1], [1, -1]) * form.length
+        form, initial = self.form, self.initial
+        sources = [s for s in ([self._steady] if self._steady else self._looks()) if s.mean]
+        near_ends = np.array(form.domain) + np.outer(_NEAR_ENDS, [1, -1]) * form.length
         # A narrow pulse is far lower by the first time asked for.
         peak = max(min(initial.peak, initial.mean * form.length / self.spread), self.least_size)
-        sizes = np.abs(initial.function(near_ends.ravel())).reshape(3, 2).max(axis=0) / peak
+        sizes = np.abs(initial.function(near_ends.ravel())).reshape(-1, 2).max(axis=0) / peak
         driven = [bool(sources) or g != 0 for g in self._ends]
-        # The paper's test functions can have growing modes under drift, and they lose mass.
-        drift = any(0 < part.order < form.order for part in form.parts)
-        rough = initial.knots.size or any(r.point not in form.domain for r in initial.rough)
-        preferred = ("continuous",) if drift or rough or form.order > 1.25 else ()
-        lasting = sources if self._smooths and preferred else [initial, *sources]
+        preferred = self._preferred_tests()
         singularities = Singularities.of(
             form,
-            lasting,
-            resolve_coefficients(form, self.breakpoints, self.tol),
-            reach=reach,
+            sources if self._smooths and preferred else [initial, *sources],
+            resolve_coefficients(form, self.tol, nonzero_ends=self._nonzero_ends),
+            reach=self._accuracy.reach,
             end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
         )
         demands = (
             Demand(initial, lambda k: self._survival(k) / peak, is_first_state=True),
             *(Demand(s, partial(smoothing, self.spread, form.order, s.peak)) for s in sources),
         )
-        return Outline(singularities, demands, form.length / 4, preferred)
+        return Outline(singularities, demands, form.length / _FIRST_ELEMENTS, preferred)
+
+    def _preferred_tests(self) -> tuple[str, ...]:
+        """The paper's test functions can have growing modes under drift, and they lose mass."""
+        form, initial = self.form, self.initial
+        drift = any(0 < part.order < form.order for part in form.parts)
+        rough = initial.knots.size or any(r.point not in form.domain for r in initial.rough)
+        return ("continuous",) if drift or rough or form.order > _LOCAL_UP_TO else ()
 
     def _survival(self, wavenumbers: Reals) -> Reals:
         """About what is left of a wave in the initial state at the first time asked for."""
         return np.asarray(np.exp(-((wavenumbers * self.spread / 2) ** self.form.order)))
 
-    def _in_space(self, given: Any, name: str) -> Resolved:
-        return resolve_in_space(given, name, self.form.domain, self.breakpoints, self._accuracy)
+    def _varies(self, source: Function) -> bool:
+        if isinstance(source, Samples | Solution):
+            return False
+        return depends_on_time(source, float(self.form.places[0]), self.duration / 2**0.5)
+
+    def _in_space(self, given: Given, name: str) -> Resolved:
+        data = resolve_in_space(given, name, self.form.domain, self.form.marked, self._accuracy)
+        if self.duration:
+            require_resolved(data, name, self.tol)
+        return data
 
     def _source_at(self, t: float) -> Resolved:
-        return self._in_space(lambda x: self._source(x, t), f"source at t = {t:g}")
+        assert self._varying is not None
+        return self._in_space(at_time(self._varying, t), f"source at t = {t:g}")
 
-    def _busy_times(self) -> list[float]:
-        """A time in each of a few stretches, and the one at which the source is strongest."""
-        edges = self.intervals()
-        edges = np.union1d(edges[:: 1 + edges.size // 8], np.linspace(0, self.duration, 4))
-        strongest = [
-            s.function.nodes.real[
-                np.argmax(abs(s.function.coefficients[:, 0])) + np.arange(2)
-            ].mean()
-            for s in self.signals
-        ]
-        return [*((edges[:-1] + edges[1:]) / 2).tolist(), *strongest]
+    def _looks(self) -> list[Resolved]:
+        """The source at times that show where it acts."""
+        switches = self.signals.switches()
+        even = np.linspace(0, self.duration, _EVEN_LOOKS + 1)
+        edges = np.union1d(switches[:: 1 + switches.size // _LOOKS], even)
+        looks = [self._source_at(t) for t in [*_middles(edges), *self.signals.strongest()]]
+        if _LOOKS <= switches.size <= _MOST_STRETCHES:
+            seen, most = {r.point for look in looks for r in look.rough}, len(looks) + _MOST_NEW
+            for look in map(self._source_at, _middles(switches)):
+                points = {r.point for r in look.rough if r.size}
+                if len(looks) < most and not points <= seen:
+                    looks.append(look)
+                    seen |= points
+        return looks
 
-    def _signals(self) -> list[Resolved]:
-        span, none = (0.0, self.duration), np.empty(0)
-        accuracy = Accuracy(self.tol, self.duration)
-        signals = []
+    def _signals(self, marked: Reals) -> list[Resolved]:
+        span, early = (0.0, self.duration), horizons(self.times)
+        accuracy, signals = Accuracy(self.tol, self.duration, horizons=early), []
         for side, value in zip(SIDES, self._ends, strict=True):
-            signal = resolve(value, "bc", span, none, accuracy)
-            if signal.mean:
+            end = resolve(value, "bc", span, marked, accuracy, "t")
+            require_resolved(end, "bc")
+            if end.mean:
                 self.form.check_end_value(side)
-            if signal.mean and callable(value):
-                signals.append(signal)
-        if self._steady is None:
+                self._nonzero_ends += (side,)
+                signals += [end] if callable(value) else []
+        if self._varying is not None:
             self._source_at(self.duration / 2**0.5)  # a bad source fails here, and quickly
-            x = self.form.domain[0] + self.form.length * (np.arange(_PROBES) + 0.5**0.5) / _PROBES
-            weights = np.random.default_rng(0).uniform(0.5, 1.5, _PROBES)
-
-            def mean(times: Reals) -> Values:
-                profiles = (
-                    evaluate(lambda y, t=t: self._source(y, t), x, "source")
-                    for t in np.ravel(times).tolist()
-                )
-                return np.array([weights @ profile for profile in profiles])
-
-            signal = resolve(mean, "source", span, none, Accuracy(1e-2, self.duration))
-            signals += [signal] if signal.mean else []
+            accuracy = Accuracy(_SIGNAL_TOL, self.duration, horizons=early)
+            mean = resolve(signal(self._varying, self.form), "source", span, marked, accuracy, "t")
+            signals += [mean] if mean.mean else []
         return signals
 
 
-def _checked_times(times: Any) -> Reals:
+def _middles(edges: Reals) -> list[float]:
+    return [float(t) for t in (edges[:-1] + edges[1:]) / 2]
+
+
+def _checked_times(times: ArrayLike) -> Reals:
     values = checks.reals("times", times)
     if not 0 < values.size <= MAX_TIMES:
         raise ValueError(f"times must hold from 1 to {MAX_TIMES:,} values, got {values.size:,}")
@@ -189,5 +209,5 @@ def _checked_times(times: Any) -> Reals:
     return values
 
 
-def _checked_end(value: Any) -> Any:
+def _checked_end(value: Given) -> Given:
     return value if callable(value) else checks.number("each value of bc", value)

@@ -1,6 +1,7 @@
 """Radau IIA collocation for ``M u' = A u + F(t)``: L-stable, of order ``2 stages - 1``."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -58,8 +59,14 @@ class Stepper:
 
     def __init__(self, system: System, stages: int, moments: Values, forcing: Forcing) -> None:
         self.system, self.tableau, self._forcing = system, tableau(stages), forcing
-        self._moments, self._interior = moments, system.line(np.zeros((2, 1)))
+        self.moments, self._interior = moments, system.line(np.zeros((2, 1)))
         self._shifted = lru_cache(maxsize=2 * stages + 4)(lambda shift: Inverse(system, shift))
+
+    def unforced(self) -> "Stepper":
+        """A stepper at rest, without a source or end values, that shares these factors."""
+        other, nothing = copy(self), np.zeros_like(self.moments)
+        other.moments, other._forcing = nothing, lambda times: (nothing, np.zeros((2, times.size)))
+        return other
 
     def try_step(self, times: Reals, size: float) -> Step:
         """The stages at ``times``, which lie in a step of length ``size``."""
@@ -68,7 +75,7 @@ class Stepper:
         guess = self._interior + system.line(ends)
         if ends.any():
             rows = rows + system.base_terms(ends)
-        rates = (system.mass.apply(guess) - self._moments) @ method.derivative.T / size
+        rates = (system.mass.apply(guess) - self.moments) @ method.derivative.T / size
         defects = rates - system.apply(guess) - rows
         modal, middle = defects @ method.inverse_vectors.T, len(times) // 2
         real = not np.iscomplexobj(defects)
@@ -84,14 +91,14 @@ class Stepper:
         return Step(stages, self._interior + changes[:, -1:], system.mass.apply(stages))
 
     def accept(self, step: Step) -> None:
-        self._interior, self._moments = step.interior.copy(), step.moments[:, -1:]
+        self._interior, self.moments = step.interior.copy(), step.moments[:, -1:]
         # Rounding parts increments from nodal values, and no step would damp the gap.
         starts = self.system.layout.starts
         self._interior[starts[1:] - 1] = np.diff(self._interior[starts[:-1]], axis=0, append=0)
 
     def error(self, step: Step, size: float, horizon: float = 0.0) -> Values:
         """The state of the step's highest mode in time, less what decays within ``horizon``."""
-        rows = (step.moments - self._moments) @ self.tableau.highest[:, None]
+        rows = (step.moments - self.moments) @ self.tableau.highest[:, None]
         pole = self.tableau.poles[len(self.tableau.poles) // 2].real
         for span in [size, *[horizon] * (3 if horizon else 0)]:
             state = -pole / span * self._shifted(pole / span)(rows)

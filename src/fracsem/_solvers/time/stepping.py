@@ -17,7 +17,8 @@ from ..._refinement.estimate import with_shared_errors
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients
 from ..._types import Coefficients, Reals, Values
-from .problem import Transient
+from .disturbance import Disturbance
+from .problem import TimeProblem
 from .radau import Step, Stepper
 
 MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
@@ -37,7 +38,6 @@ _LOST_PASS = 1e-3
 # between requested times it may be this multiple of this power of the tolerance.
 _END_FACTOR, _END_POWER = 0.03, 0.6
 _EARLY = 1 / 8  # of the way to a requested time: errors made before may well decay
-_SIGNAL_ROUNDING = 1e-12  # the data's integral over a step is known no better
 _MATURING = 4  # the power of the elapsed share by which an early profile counts less
 _LOST = 0.1  # at this difference the two solutions no longer resemble each other
 
@@ -48,6 +48,14 @@ class Output(NamedTuple):
     """Between the two discretisations, relative to the size that ``tol`` refers to."""
     shrinkage: float
     """That size over the largest one so far."""
+    rounding: float
+    """What has become of the rounding errors until then, relative to that size."""
+
+
+class _Steps(NamedTuple):
+    coarse: Step
+    fine: Step
+    disturbance: Step
 
 
 def _levels_down(excess: float) -> int:
@@ -64,7 +72,7 @@ def _may_lengthen(excess: float, done: int, level: int) -> bool:
 class March:
     """From 0 to the last time. The coarse discretisation chooses the steps of both."""
 
-    def __init__(self, problem: Transient, plan: Plan, step_tol: float) -> None:
+    def __init__(self, problem: TimeProblem, plan: Plan, step_tol: float) -> None:
         self._problem, self._plan, self._step_tol = problem, plan, step_tol
         self._pending = problem.times[problem.times > 0].tolist()[::-1]
         shape = plan.degrees.size, int(plan.richer.max()) + 1
@@ -82,6 +90,9 @@ class March:
         self.scheme, self.solver = scheme, system.solver
         self._norm, self._shared = Comparison(plan), from_coefficients(plan)
         self._coarse_norm = ErrorNorm(plan.nodes, 1, plan.singularities)
+        self._disturbance = Disturbance(
+            self._steppers[0], problem.form, self._coarse_norm, problem.initial.uncertainty
+        )
         self._least = self._peak = problem.least_size
         self.profile = np.zeros(shape)
         self.outputs: list[Output] = []
@@ -90,7 +101,7 @@ class March:
 
     def run(self, size: float) -> float:
         """March with a first step of about ``size``; returns the one that was accepted."""
-        edges, sizes = self._problem.intervals().tolist(), []
+        edges, sizes = self._problem.signals.switches().tolist(), []
         self._steps_left = budget = MAX_STEPS + _STEPS_PER_SWITCH * len(edges)
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):
@@ -118,7 +129,10 @@ class March:
                 deeper = min(_levels_down(excess), _DEEPEST - level)
                 level, done = level + deeper, done * _GROWTH**deeper
                 continue
-            self._record((step, fine.try_step(times[1], size)), start, now, end)
+            steps = _Steps(
+                step, fine.try_step(times[1], size), self._disturbance.step(times[0], size)
+            )
+            self._record(steps, start, now, end)
             done, first = done + 1, first or size
             if _may_lengthen(excess, done, level):
                 level, done = level - 1, done // _GROWTH
@@ -136,6 +150,7 @@ class March:
                 f"the solution grows past the range of floats before t = {end:g}; ask for "
                 "earlier times, or subtract a constant c from op to get u exp(-c t)"
             )
+        largest /= self._problem.delivered(end, goal)
         tol = max(self._step_tol, _LOST_PASS * min(self._plan.tails(self.profile).max(), 1))
         allowed = tol if goal <= end else max(tol, _END_FACTOR * tol**_END_POWER)
         error = relative(self._largest(coarse.error(step, size)), largest)
@@ -145,28 +160,30 @@ class March:
             error = relative(self._largest(coarse.error(step, size, horizon)), largest)
             allowed = tol
         span = positions.at([now, end])
-        missed = self._problem.missed(span, times, coarse.tableau.weights)
-        return max(error / allowed, missed / max(tol, _SIGNAL_ROUNDING))
+        missed = self._problem.signals.missed(span, times, coarse.tableau.weights, tol)
+        outrun = (size / self._disturbance.longest_step(now)) ** _ERROR_ORDER
+        return float(max(error / allowed, missed, outrun))
 
     def _largest(self, state: Values) -> float:
         return self._coarse_norm.bound(self._steppers[0].system.function(state))
 
-    def _record(self, steps: tuple[Step, Step], start: float, now: float, end: float) -> None:
-        function = self._steppers[1].system.function(steps[1].stages[:, -1])
+    def _record(self, steps: _Steps, start: float, now: float, end: float) -> None:
+        function = self._steppers[1].system.function(steps.fine.stages[:, -1])
         size = max(self._norm.bound(function), self._least)
         self._peak = max(self._peak, size)
         # The path matters as well as the goal, but less so while the solution is still rough.
         maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** _MATURING
+        maturity *= self._problem.delivered(end, self._pending[-1])
         self.profile = np.maximum(self.profile, maturity * self._norm.profile(function, size))
         if self._pending[-1] <= end:
             shared = self._shared + self._problem.source_ripples(self._plan, end) / size
         while self._pending and self._pending[-1] <= end:
             self._output(steps, (self._pending.pop() - now) / (end - now), shared)
-        for stepper, step in zip(self._steppers, steps, strict=True):
+        for stepper, step in zip(self._steppers, steps[:2], strict=True):
             stepper.accept(step)
 
-    def _output(self, steps: tuple[Step, Step], share: float, shared: Reals) -> None:
-        pairs = zip(self._steppers, steps, strict=True)
+    def _output(self, steps: _Steps, share: float, shared: Reals) -> None:
+        pairs = zip(self._steppers, steps[:2], strict=True)
         coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
         difference, size = self._norm.difference(coarse, fine, self._problem.least_size)
         if difference > _LOST and size < (lost := ROUNDING / self._problem.tol * self._peak):
@@ -174,4 +191,6 @@ class March:
         profile = self._norm.profile(fine, size)
         difference, profile = with_shared_errors(difference, self._plan, profile, shared)
         self.profile = np.maximum(self.profile, profile)
-        self.outputs.append(Output(fine.coefficients, difference, min(size / self._peak, 1)))
+        rounding = relative(self._disturbance.within(steps.disturbance, share), size)
+        shrinkage = min(size / self._peak, 1)
+        self.outputs.append(Output(fine.coefficients, difference, shrinkage, rounding))

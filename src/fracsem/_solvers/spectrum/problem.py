@@ -1,0 +1,61 @@
+"""An eigenvalue problem with its arguments checked and its coefficients resolved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._discrete.form import Form, Part
+from ..._model import checks
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
+from ..arguments import Given
+from ..coefficients import resolve_coefficients
+from .envelope import Envelope
+
+MAX_VALUES = 100
+# A thin barrier is the usual model of a point interaction, and costs little to look for here.
+_SCAN = 20_000
+# Rounding moves a value by about the first, which mixes modes by that over their gap. Modes are
+# told apart only where this stays below tol, and always from the second gap on.
+_ROUNDING, _WIDEST_CLUSTER = 1e-13, 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrumProblem:
+    form: Form
+    k: int
+    tol: float
+    coefficients: dict[int, Resolved]
+    unit: float
+    """The size of the eigenvalues of the leading terms; smaller values are measured against it."""
+    envelope: Envelope
+
+    @classmethod
+    def of(cls, form: Form, k: int, weight: Given, tol: float) -> SpectrumProblem:
+        k = checks.integer("k", k, 1, MAX_VALUES)
+        form = replace(form, weight=_weight(weight))
+        coefficients = resolve_coefficients(form, tol, scan=_SCAN)
+        mean = coefficients[id(weight)].mean if callable(weight) else abs(form.weight.scale)
+        if not mean:
+            raise ValueError(f"weight must not be zero everywhere, got {weight!r:.80}")
+        unit = form.strength / mean / form.length**form.order
+        return cls(form, k, tol, coefficients, unit, Envelope.of(form))
+
+    @property
+    def mixing(self) -> float:
+        """The relative gap below which two values' modes count as one space."""
+        return min(max(self.tol, _ROUNDING / self.tol), _WIDEST_CLUSTER)
+
+    def scales(self, values: Values) -> Reals:
+        """What the error of each value, and its gap to others, is relative to."""
+        return np.asarray(np.maximum(np.abs(values), self.unit))
+
+
+def _weight(weight: Given) -> Part:
+    if callable(weight):
+        return Part(None, 1.0, (weight,), name="weight")
+    if not checks.is_number(weight):
+        raise TypeError(f"weight must be a number, a function or Samples(x, y), got {weight!r:.80}")
+    return Part(None, checks.number("weight", weight))

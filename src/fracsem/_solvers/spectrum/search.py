@@ -1,0 +1,131 @@
+"""The eigenvalues nearest zero on one scheme, as the largest of ``(A - pole M)^-1 M``.
+
+The huge values that thin elements bring then fall near zero, and do no harm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._discrete.inverse import Solver
+from ..._discrete.system import System
+from ..._errors import FracsemError
+from ..._linalg.arnoldi import Ritz, ritz_pairs
+from ..._model.piecewise import Piecewise
+from ..._model.scheme import Scheme
+from ..._types import Indices, Reals, Values
+from .problem import SpectrumProblem
+
+SPARE = 2  # more values than asked for, so that the last one's rivals are seen
+_CONVERGED, _SPARE_CONVERGED = 1e-15, 1e-5  # relative residuals
+_CLUSTER_MARGIN = 3  # a cluster that k cuts is followed this many of its widths further
+_FIRST_BLOCK = 3  # sees a double value and that there is no third
+_SAME = 1e-7  # values this close may hide further copies from a block that they fill
+_LEAST_COLUMNS, _MOST_COLUMNS = 30, 900  # of the basis, besides three for each value
+# A value this much nearer the pole than the values' spacing drowns the others. The pole then
+# moves by an odd share of that spacing, so many times at most.
+_DROWNS, _MOVE, _MOVES = 1e-2, 0.37, 5
+_PROBE_GAP = 0.1  # relative to a value: where the response shows how far from symmetric op is
+
+
+class Pairs(NamedTuple):
+    """At least ``k`` of each, by size, and all that lie close to the last of those."""
+
+    values: Values
+    modes: list[Piecewise]
+    solver: str
+
+
+class Search:
+    """Keeps the pole and the size of the block from one scheme to the next."""
+
+    def __init__(self, problem: SpectrumProblem) -> None:
+        self._problem, self._pole, self._block = problem, 0.0, _FIRST_BLOCK
+
+    def pairs(self, scheme: Scheme) -> Pairs:
+        for _ in range(_MOVES):
+            try:
+                inverse = _Inverse(self._problem, scheme, self._pole)
+                found = self._converged(inverse)
+            except np.linalg.LinAlgError:
+                found = self._problem.unit
+            if isinstance(found, Pairs):
+                return found
+            self._pole -= _MOVE * found
+        raise FracsemError("the operator is singular at every shift; check its leading coefficient")
+
+    def resonance(self, scheme: Scheme, value: complex) -> float:
+        """The response near a value, which is about 1 if the operator is symmetric."""
+        try:
+            inverse = _Inverse(self._problem, scheme, (1 - _PROBE_GAP) * value)
+        except np.linalg.LinAlgError:
+            return np.inf
+        response = np.abs(inverse(np.ones((inverse.size, 1)))).max()
+        return float(response * _PROBE_GAP * abs(value) / self._problem.unit)
+
+    def _converged(self, inverse: "_Inverse") -> Pairs | float:
+        """The pairs, or else the spacing by which the pole has to move."""
+        problem = self._problem
+        columns = range(_LEAST_COLUMNS + 3 * problem.k + 2 * self._block, _MOST_COLUMNS)
+        for ritz in ritz_pairs(inverse, inverse.size, inverse.dtype, self._block, columns):
+            distances = problem.unit / np.abs(ritz.values)
+            last = min(problem.k + SPARE, distances.size)
+            spacing = max(float(distances[last - 1]) / last**2, problem.unit)
+            if distances[0] < _DROWNS * min(spacing, float(distances[last - 1])):
+                return spacing
+            values = self._pole + problem.unit / ritz.values
+            needed = self._needed(values, distances)
+            if _has_converged(ritz, needed.size):
+                if ritz.residuals.any() and self._fills_block(values[needed]):
+                    self._block *= 2
+                    return self._converged(inverse)
+                order = needed[np.lexsort((-values[needed].imag, np.abs(values[needed])))]
+                return Pairs(values[order], inverse.modes(ritz.vectors(order)), inverse.solver)
+        raise FracsemError(
+            "the eigenvalues lie too close together to be told apart; subtract a constant near "
+            "them from op, and add it back to the values"
+        )
+
+    def _needed(self, values: Values, distances: Reals) -> Indices:
+        """All within the circle about the pole that holds the first ``k`` and their clusters."""
+        problem = self._problem
+        size = np.sort(np.abs(values))[: problem.k][-1]
+        margin = _CLUSTER_MARGIN * problem.mixing * max(size, problem.unit)
+        return np.flatnonzero(distances <= size + margin + abs(self._pole))
+
+    def _fills_block(self, values: Values) -> bool:
+        same = np.abs(values[:, None] - values) <= _SAME * self._problem.scales(values)
+        return bool(same.sum(axis=0).max() >= self._block)
+
+
+def _has_converged(ritz: Ritz, needed: int) -> bool:
+    residuals = ritz.residuals
+    if not residuals.any():
+        return True
+    spare = residuals[needed : needed + SPARE]
+    enough = spare.size == SPARE and spare.max() <= _SPARE_CONVERGED
+    return bool(enough and residuals[:needed].max() <= _CONVERGED)
+
+
+class _Inverse:
+    """``unit (A - pole M)^-1 M`` on states that are measured against the modes' envelope."""
+
+    def __init__(self, problem: SpectrumProblem, scheme: Scheme, pole: complex) -> None:
+        self._system = system = System(problem.form.shifted(pole) if pole else problem.form, scheme)
+        self._solver, self._unit = Solver(system), problem.unit
+        envelope = problem.envelope.on_elements(scheme.mesh._positions)
+        self._scales = np.repeat(envelope, scheme.degrees + 1)[:, None]
+        self.size, self.solver = system.layout.slots, system.solver
+        self.dtype = np.result_type(system.dtype, system.mass.dtype)
+
+    def __call__(self, vectors: Values) -> Values:
+        rows = self._unit * self._system.mass.apply(self._scales * vectors)
+        return np.asarray(self._solver.polished(rows)[: self.size] / self._scales)
+
+    def modes(self, vectors: Values) -> list[Piecewise]:
+        """Orthogonalising leaves rounding of the largest entry even on the thinnest elements.
+
+        One more solve makes each entry accurate relative to itself.
+        """
+        states = (self._scales * self(vectors)).T
+        return [self._system.function(s if s.imag.any() else s.real) for s in states]

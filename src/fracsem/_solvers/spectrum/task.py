@@ -1,0 +1,110 @@
+"""An eigenvalue problem as the refinement loop sees it."""
+
+import numpy as np
+
+from ..._discrete.inverse import EPSILON
+from ..._model.piecewise import Piecewise
+from ..._refinement.error_norm import Comparison
+from ..._refinement.estimate import estimate, with_shared_errors
+from ..._refinement.plan import Plan
+from ..._refinement.shared_errors import from_coefficients
+from ..._refinement.singularities import Singularities
+from ..._refinement.task import Attempt, Budget, Outline
+from ..._results.solution import Solution
+from ..._types import Reals, Values
+from .envelope import SWAMPED
+from .modes import finished
+from .problem import SpectrumProblem
+from .search import SPARE, Pairs, Search
+
+Eigenpairs = tuple[Values, list[Solution]]
+
+_BUDGET = Budget(unknowns=8000, rounds=14)
+_LOBES_PER_ELEMENT, _FOLDINGS_PER_ELEMENT = 4, 6  # what a first element can hold of a mode
+_ROUNDING_PER_VALUE = 50 * EPSILON
+# Where the schemes differ by more than the first, a resonance above the second shows that the
+# values found are rounding noise.
+_UNRESOLVED, _HOPELESS = 1e-2, 1e12
+
+
+class SpectrumTask:
+    def __init__(self, problem: SpectrumProblem) -> None:
+        self._problem, self._search = problem, Search(problem)
+        self.tol, self.budget = problem.tol, _BUDGET
+
+    def outline(self) -> Outline:
+        problem = self._problem
+        form, k = problem.form, problem.k
+        if form.weight.functions:  # its term is as large as the values make it
+            form = form.shifted(problem.unit * k**form.order)
+        reach = min(form.reach, form.length / k)
+        singularities = Singularities.of(form, [], problem.coefficients, reach=reach)
+        foldings = problem.envelope.mean_rate * form.length
+        count = max(2, (k + SPARE) / _LOBES_PER_ELEMENT, foldings / _FOLDINGS_PER_ELEMENT)
+        # Continuous tests keep a self-adjoint problem symmetric, and so its modes orthogonal.
+        preferred = () if form.sides else ("continuous",)
+        return Outline(singularities, (), form.length / count, preferred)
+
+    def attempt(self, plan: Plan) -> Attempt[Eigenpairs]:
+        problem, scheme = self._problem, plan.schemes[1]
+        coarse, fine = (self._search.pairs(each) for each in plan.schemes)
+        norm, shared = Comparison(plan), from_coefficients(plan)
+        values, modes = finished(problem, fine, norm.points)
+        if min(values.size, coarse.values.size) < problem.k:  # the weight leaves too few unknowns
+            raise ValueError(f"k = {problem.k} is too many for so narrow a weight; ask for fewer")
+        shapes = np.column_stack([mode(norm.points) for mode in coarse.modes])
+        differences, profiles = [], []
+        for i, mode in enumerate(modes):
+            difference = self._difference(coarse, shapes, i, values[i], mode(norm.points))
+            profile = self._profile(plan, norm, mode)
+            # A higher mode is narrower, so the same error in a coefficient moves it more.
+            difference, profile = with_shared_errors(difference, plan, profile, (i + 1) * shared)
+            differences.append(difference)
+            profiles.append(profile)
+        worst, floor = int(np.argmax(differences)), _ROUNDING_PER_VALUE * problem.k
+        reason = self._reason(worst + 1, estimate(differences[worst], floor))
+        if (
+            differences[worst] > _UNRESOLVED
+            and self._search.resonance(scheme, values[worst]) > _HOPELESS
+        ):
+            floor, reason = np.inf, SWAMPED
+
+        def result() -> Eigenpairs:
+            return values, [
+                Solution(scheme, mode.coefficients, estimate(difference, floor), fine.solver)
+                for mode, difference in zip(modes, differences, strict=True)
+            ]
+
+        return Attempt(result, differences[worst], floor, np.max(profiles, axis=0), reason)
+
+    def _difference(
+        self, coarse: Pairs, shapes: Values, i: int, value: complex, shape: Values
+    ) -> float:
+        """Between the fine scheme's ``i``-th pair and the coarse scheme's nearest ones."""
+        gaps, scale = np.abs(coarse.values - value), max(abs(value), self._problem.unit)
+        others = shapes[:, (gaps < self._problem.mixing * scale) | (gaps == gaps.min())]
+        aligned = others @ np.linalg.lstsq(others, shape)[0]
+        # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
+        moved = max(gaps.min(), abs(abs(coarse.values[i]) - abs(value)))
+        return float(max(np.abs(shape - aligned).max() / np.abs(shape).max(), moved / scale))
+
+    def _profile(self, plan: Plan, norm: Comparison, mode: Piecewise) -> Reals:
+        """The shape needs small tails beside the peak, and the value beside the envelope."""
+        profile = norm.profile(mode, norm.largest(mode))
+        if not self._problem.envelope.mean_rate:
+            return profile
+        balanced = profile / self._problem.envelope.on_elements(plan.nodes)[:, None]
+        return np.asarray(np.maximum(profile, balanced / balanced.sum(axis=1).max()))
+
+    def _reason(self, mode: int, error: float) -> str:
+        problem, opening = self._problem, f"the estimate for mode {mode} stays at {error:.1e}. "
+        exponents = (item.exponent for data in problem.coefficients.values() for item in data.rough)
+        if error > _UNRESOLVED and min(exponents, default=0) <= -problem.form.order:
+            return opening + (
+                f"A potential that attracts like distance^-{problem.form.order:g} or more strongly "
+                "can leave the values undefined"
+            )
+        return opening + (
+            "Strong drift, an order near 1 and close values all make modes sensitive to rounding; "
+            "ask for a larger tol or a smaller k"
+        )

@@ -1,0 +1,89 @@
+"""A source as the user gives it: whether it depends on time, and when it acts."""
+
+import inspect
+from contextlib import suppress
+
+import numpy as np
+
+from ..._discrete.form import Form
+from ..._model.operators import Function
+from ..._sampling.calls import WrongCallError, evaluate
+from ..._types import Reals, Values
+
+_NAMES_OF_TIME = ("t", "time")
+# A source is watched at so many even places, which is more than one per thousandth of the domain,
+# at so many between each two marked points, and at so many halvings of the distance to each.
+_EVEN, _BETWEEN, _HALVINGS = 1100, 8, 20
+
+
+def depends_on_time(source: Function, x: float, t: float) -> bool:
+    """A function that needs one argument is steady, unless it calls its second one ``t``.
+
+    The second argument of a spline is a derivative, and that of a distribution a shift.
+    """
+    required, second = _parameters(source)
+    if required > 1 or second in _NAMES_OF_TIME:
+        return True
+    if required:
+        return not _accepts(source, x) and _accepts(source, x, t)
+    return _accepts(source, x, t) or not _accepts(source, x)  # a wrapper that hides its arguments
+
+
+def _parameters(function: Function) -> tuple[int, str | None]:
+    """How many positional arguments it needs, and the name of the second that it takes."""
+    if isinstance(function, np.ufunc):
+        return function.nin, None
+    try:
+        parameters = inspect.signature(getattr(function, "pyfunc", function)).parameters.values()
+    except (TypeError, ValueError):
+        return 0, None
+    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    required = sum(p.default is p.empty for p in positional)
+    return required, positional[1].name if positional[1:] else None
+
+
+def _accepts(function: Function, x: float, *rest: float) -> bool:
+    for place in (np.full(2, x), x):
+        with suppress(Exception), np.errstate(all="ignore"):  # any fault shows again in use
+            function(place, *rest)
+            return True
+    return False
+
+
+def at_time(source: Function, t: float) -> Function:
+    def profile(x: Reals) -> object:
+        try:
+            return source(x, t)
+        except TypeError as error:
+            raise WrongCallError(
+                "source must be a function of x and t, as in lambda x, t: ..., or of x alone, "
+                f"but calling it with t = {t:g} failed: {error}"
+            ) from error
+
+    return profile
+
+
+def signal(source: Function, form: Form) -> Function:
+    """A mean of the source as a function of time, whose weights let no symmetry cancel it."""
+    x = _watched_places(form)
+    cells = np.diff(np.concatenate([form.domain[:1], (x[:-1] + x[1:]) / 2, form.domain[1:]]))
+    weights = np.random.default_rng(0).uniform(0.5, 1.5, x.size) * cells / form.length
+
+    def mean(times: Reals) -> Values:
+        profiles = (evaluate(at_time(source, t), x, "source") for t in np.ravel(times).tolist())
+        return np.array([weights @ profile for profile in profiles]).reshape(np.shape(times))
+
+    return mean
+
+
+def _watched_places(form: Form) -> Reals:
+    (left, right), offset = form.domain, 0.5**0.5  # off the round numbers, where poles lie
+    edges = np.union1d(form.domain, form.marked)
+    steps = form.length / _EVEN * offset * 0.5 ** np.arange(_HALVINGS)
+    groups = (
+        left + form.length * (np.arange(_EVEN) + offset) / _EVEN,
+        edges[:-1, None] + np.outer(np.diff(edges), (np.arange(_BETWEEN) + offset) / _BETWEEN),
+        np.add.outer(edges, np.append(steps, -steps)),
+    )
+    x = np.setdiff1d(np.concatenate([np.ravel(group) for group in groups]), edges)
+    return np.asarray(x[(x > left) & (x < right)])

@@ -23,7 +23,8 @@ class Mesh:
     """Elements between increasing ``nodes``.
 
     ``widths`` are kept apart from the nodes, so a graded mesh may hold elements that are
-    thinner than the spacing of floats; ``nodes`` then shows repeated values.
+    thinner than the spacing of floats; ``nodes`` then shows repeated values. The mesh of a result
+    may have *mapped* elements, whose functions crowd toward a singular point.
     """
 
     def __init__(self, nodes: ArrayLike) -> None:
@@ -39,7 +40,9 @@ class Mesh:
         else:
             self._set(positions.at(x), widths, None)
 
-    def _set(self, nodes: Positions, widths: Reals, ratio: float | None) -> None:
+    def _set(
+        self, nodes: Positions, widths: Reals, ratio: float | None, maps: Reals | None = None
+    ) -> None:
         check_count(widths.size)
         if not widths.min() >= MIN_WIDTH:
             raise ValueError(
@@ -47,14 +50,22 @@ class Mesh:
                 f"{MIN_WIDTH:g}; grade it less steeply or use fewer elements"
             )
         self._positions, self._widths, self._ratio = frozen(nodes), frozen(widths), ratio
+        self._maps = None if maps is None else frozen(maps)
 
     @classmethod
     def _build(
-        cls, nodes: Positions, widths: Reals | None = None, ratio: float | None = None
+        cls,
+        nodes: Positions,
+        widths: Reals | None = None,
+        ratio: float | None = None,
+        maps: Reals | None = None,
     ) -> Mesh:
-        """From exact positions; ``ratio`` promises that each width is that multiple of the last."""
+        """From exact positions; ``ratio`` promises that each width is that multiple of the last.
+
+        ``maps`` are as in ``Mapped``.
+        """
         mesh = cls.__new__(cls)
-        mesh._set(nodes, positions.widths(nodes) if widths is None else widths, ratio)
+        mesh._set(nodes, positions.widths(nodes) if widths is None else widths, ratio, maps)
         return mesh
 
     @classmethod
@@ -179,17 +190,20 @@ class Mesh:
         return hash(self._key())
 
     def _key(self) -> tuple[Any, ...]:
+        if self._maps is not None:
+            return (self._positions + 0.0).tobytes(), self._maps.tobytes()
         if self._ratio == 1 or self.elements == 1:
             return self.elements, self.domain
         return ((self._positions + 0.0).tobytes(),)  # adding 0.0 turns -0.0 into 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._build, (self._positions, self._widths, self._ratio)
+        return self._build, (self._positions, self._widths, self._ratio, self._maps)
 
     def __repr__(self) -> str:
         low, high = self._widths.min(), self._widths.max()
         sizes = f"width {low:.3g}" if low == high else f"widths {low:.3g} to {high:.3g}"
-        return f"<Mesh of {self.elements:,} elements on {self.domain}, {sizes}>"
+        mapped = "" if self._maps is None else f", {np.sum(abs(self._maps) > 1)} mapped"
+        return f"<Mesh of {self.elements:,} elements on {self.domain}, {sizes}{mapped}>"
 
 
 def check_count(n: int) -> int:

@@ -61,6 +61,12 @@ class Piecewise:
         slopes = legendre.legder(self.coefficients, axis=1)
         return Piecewise(self.nodes, as_coefficients(slopes * (2 / self.widths[:, None])))
 
+    def slope(self, points: Reals | Positions) -> Values:
+        return self.derivative()(points)
+
+    def layered(self) -> Piecewise:
+        return self
+
     def integral(self) -> complex:
         total: complex = (self.widths @ self.coefficients[:, 0]).item()
         return total

@@ -3,9 +3,10 @@
 import numpy as np
 
 from .._model import positions
+from .._model.mapped import Series
 from .._model.piecewise import Piecewise
 from .._reference.polynomials import gauss, jacobi
-from .._types import Positions, Reals
+from .._types import Positions, Reals, Values
 from .plan import Plan
 from .singularities import Singularities
 
@@ -29,8 +30,12 @@ class ErrorNorm:
             np.minimum(*singularities.room(points, points)) >= _ON_THE_MARGIN * singularities.margin
         ]
 
-    def largest(self, function: Piecewise) -> float:
-        return float(np.abs(function(self.points)).max())
+    def values(self, function: Series) -> Values:
+        """From left to right."""
+        return function(self.points)
+
+    def largest(self, function: Series) -> float:
+        return float(np.abs(self.values(function)).max())
 
     def bound(self, function: Piecewise) -> float:
         """A quick upper bound on ``largest``, for a function on the same nodes."""
@@ -60,7 +65,7 @@ class Comparison(ErrorNorm):
         size = max(float(np.abs(values).max()), least_size)
         return relative(float(abs(values - coarse(self.points)).max()), size), size
 
-    def profile(self, fine: Piecewise, size: float) -> Reals:
+    def profile(self, fine: Series, size: float) -> Reals:
         """The relative sizes of the finer solution's modes on the plan's own elements."""
         modes = fine.coefficients[self._first_parts]
         values = fine(self._in_cut).reshape(self._in_sight.shape)

@@ -5,19 +5,22 @@ as planned, and one with higher degrees everywhere and deeper layers. The better
 returned. Coefficient tails only decide where to refine.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, NamedTuple
 
 import numpy as np
 
-from .._errors import SingularProblemError, ToleranceError
+from .._errors import FracsemError, SingularProblemError, ToleranceError
 from .._progress import logger
 from .element_rules import refined
 from .estimate import SAFETY
 from .explanation import NOTABLE_AMPLIFICATION, explain, swamped
+from .first_mapped_plan import MAPPED_BUDGET, first_mapped_plan
 from .first_plans import first_plans
 from .layers import MAX_DEGREE
+from .mapped_plan import MappedPlan
 from .plan import Plan
 from .task import Attempt, Budget, Result, Task
 
@@ -25,8 +28,6 @@ from .task import Attempt, Budget, Result, Task
 _UNRESOLVED = 1e-2
 # A round makes progress if it divides the estimate by this.
 _PROGRESS = 2
-# Rounds without progress before giving up: finding a thin layer takes several cuts.
-_PATIENCE = 8
 # Aim this far below what is needed, so that one more round is usually the last.
 _OVERSHOOT = 2
 # Where the floor takes up the tolerance, aim at this share of it, to hand over a good result.
@@ -61,12 +62,20 @@ class _Stall:
 
 
 def refine(task: Task[Result]) -> Result:
-    """Refine from each first plan in turn, and return the first result that meets ``task.tol``."""
+    """Refine from each first plan in turn, and return the first result that meets ``task.tol``.
+
+    Mapped elements come first. Where they fail, layers have the last word, on the cause too.
+    """
     failures, singular = [], None
     outline = task.outline()
+    if outline.mapped and (mapped := first_mapped_plan(outline, task.tol)):
+        with suppress(FracsemError):
+            attempt = _best_round(task, mapped, MAPPED_BUDGET).attempt
+            if attempt.estimate <= task.tol:
+                return attempt.result()
     for plan in islice(first_plans(outline, task.tol), task.budget.first_plans):
         try:
-            best = _best_round(task, plan)
+            best = _best_round(task, plan, task.budget)
         except SingularProblemError as error:  # perhaps only in this test space
             singular = error
             continue
@@ -84,20 +93,20 @@ def refine(task: Task[Result]) -> Result:
     raise ToleranceError(explain(attempt, plan, task.tol), attempt.result())
 
 
-def _best_round(task: Task[Result], plan: Plan) -> _Round[Result]:
+def _best_round(task: Task[Result], plan: Plan, budget: Budget) -> _Round[Result]:
     best: _Round[Result] | None = None
     stall, spent = _Stall(), 0
-    for number in range(1, task.budget.rounds + 1):
+    for number in range(1, budget.rounds + 1):
         attempt = task.attempt(plan)
         _log(number, plan, attempt)
         if best is None or _supersedes(attempt, best.attempt):
             best = _Round(attempt, plan)
         stall.note(attempt.estimate)
-        if attempt.estimate <= task.tol or _is_hopeless(attempt, task.tol, stall):
+        if attempt.estimate <= task.tol or _is_hopeless(attempt, task.tol, stall, budget):
             break
         following = _next_plan(plan, attempt, task.tol, stall)
         spent += following.size
-        if following is plan or _is_too_dear(following, spent, task.budget):
+        if following is plan or _is_too_dear(following, spent, budget):
             break
         plan = following
     assert best is not None
@@ -118,8 +127,8 @@ def _has_taken_shape(attempt: Attempt[Result]) -> bool:
     return not attempt.difference > _UNRESOLVED
 
 
-def _is_hopeless(attempt: Attempt[Result], tol: float, stall: _Stall) -> bool:
-    out_of_patience = stall.rounds >= _PATIENCE and _has_taken_shape(attempt)
+def _is_hopeless(attempt: Attempt[Result], tol: float, stall: _Stall, budget: Budget) -> bool:
+    out_of_patience = stall.rounds >= budget.patience and _has_taken_shape(attempt)
     return out_of_patience or _floor_forbids(attempt, tol)
 
 
@@ -131,8 +140,12 @@ def _next_plan(plan: Plan, attempt: Attempt[Result], tol: float, stall: _Stall) 
     """``plan`` itself if nothing is left to refine."""
     goal = _goal(attempt, tol)
     # Tails are only proportional to errors, so the threshold is scaled as the worst one is.
-    blame = min(plan.tails(attempt.profile).max() / max(attempt.difference, goal), 1)
-    following = refined(plan, attempt.profile, max(goal * blame, _NOISE))
+    tails = plan.tails(attempt.profile)
+    blame = min(tails.max() / max(attempt.difference, goal), 1)
+    threshold = max(goal * blame, _NOISE)
+    if isinstance(plan, MappedPlan):
+        return plan.refined(tails, threshold)
+    following = refined(plan, attempt.profile, threshold)
     nobody_owns_up = blame < _BLAMELESS and _has_taken_shape(attempt)
     if nobody_owns_up and _local_refinement_fails(stall, marked=following is not plan):
         return following.enriched(np.minimum(following.richer, MAX_DEGREE))

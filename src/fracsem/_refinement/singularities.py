@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from .._discrete.form import SIDES, Form
+from .._discrete.symbol import amplification, decisive_layer, skew
 from .._model import positions
 from .._sampling.resolved import Resolved
 from .._types import Positions, Reals
-from .operator_symbol import amplification, decisive_layer, skew
 
 MARGIN = 1e-8
 """Errors are measured at least this many domain lengths from an end or a rough point."""

@@ -5,7 +5,8 @@ from its ``outline`` and hands each plan to its ``attempt``, which assembles, fa
 compares. A task never changes a plan, and a plan never sees the task.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -38,6 +39,12 @@ class Outline(NamedTuple):
     """The widest element to start with."""
     preferred_tests: tuple[str, ...] = ()
     """Test spaces to try before those that the operator suggests."""
+    mapped: bool = False
+    """Whether ``attempt`` takes a ``MappedPlan``. The other fields matter only to such a plan."""
+    coefficients: Mapping[int, Resolved] = MappingProxyType({})
+    nonzero_ends: tuple[str, ...] = ()
+    lobes: float = 0.0
+    """How many half waves to expect across the domain."""
 
 
 class Budget(NamedTuple):
@@ -47,6 +54,8 @@ class Budget(NamedTuple):
     rounds: int = 30
     first_plans: int | None = None
     """How many to start from, if not all."""
+    patience: int = 8
+    """Rounds without progress before giving up: finding a thin layer takes several cuts."""
 
 
 class Attempt(NamedTuple, Generic[Result]):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import checks
+from .._model.mesh import Mesh
 from .._types import Indices, Reals, Values
 from .evolution import Evolution
 from .solution import Solution
@@ -128,7 +129,8 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _telling_points(u: Solution) -> Reals:
     """Even points, and more in each element, so that layers and spikes of any width show."""
-    mesh, function = u.scheme.mesh, u._function
+    function = u._function.layered()
+    mesh = u.scheme.mesh if function is u._function else Mesh._build(function.nodes)
     chosen = np.arange(mesh.elements)
     if mesh.elements > _MOST_ELEMENTS:
         # The highest and the lowest element of each stretch keep the outline of the curve.

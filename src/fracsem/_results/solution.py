@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._model import positions
+from .._model.mapped import Mapped, Series
 from .._model.not_an_array import NotAnArray
 from .._model.piecewise import Piecewise
 from .._model.scheme import Scheme
 from .._reference.polynomials import frozen, gauss
 from .._sampling.calls import evaluate
-from .._types import Coefficients
+from .._types import Coefficients, Reals, Values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,18 +29,38 @@ class Estimator(Protocol):
     def portable(self) -> bool:
         """Whether it holds none of the user's functions, and so is sure to pickle."""
 
-    def __call__(self, function: Piecewise) -> float: ...
+    def __call__(self, function: Series) -> float: ...
 
 
 class Solution(NotAnArray):
-    """A piecewise polynomial ``u``. Call it on a number or an array of any shape."""
+    """The function ``u``. Call it on a number or an array of any shape."""
 
     def __init__(
-        self, scheme: Scheme, coefficients: Coefficients, estimate: float | Estimator, solver: str
+        self,
+        scheme: Scheme,
+        coefficients: Coefficients,
+        estimate: float | Estimator,
+        solver: str,
+        exponents: Reals | None = None,
     ) -> None:
-        """``coefficients`` are Legendre's, ``(elements, highest degree + 1)``."""
+        """``coefficients`` are as in ``Piecewise``, or with ``exponents`` as in ``Mapped``."""
         self._scheme, self._estimate, self._solver = scheme, estimate, solver
-        self._function = Piecewise(scheme.mesh._positions, frozen(coefficients))
+        nodes, maps = scheme.mesh._positions, scheme.mesh._maps
+        self._exponents, self._function = (
+            exponents,
+            (
+                Piecewise(nodes, frozen(coefficients))
+                if maps is None or exponents is None
+                else Mapped(nodes, frozen(coefficients), maps, frozen(exponents))
+            ),
+        )
+
+    @classmethod
+    def _of(
+        cls, scheme: Scheme, function: Series, estimate: float | Estimator, solver: str
+    ) -> Solution:
+        exponents = function.exponents if isinstance(function, Mapped) else None
+        return cls(scheme, function.coefficients, estimate, solver, exponents)
 
     @property
     def scheme(self) -> Scheme:
@@ -74,7 +95,7 @@ class Solution(NotAnArray):
 
     def derivative(self, x: ArrayLike) -> Any:
         """``u'(x)``; at a node, the slope on its right. ``tol`` does not cover it."""
-        return self._evaluate(self._function.derivative(), x)
+        return self._evaluate(self._function.slope, x)
 
     def integral(self) -> Any:
         """The integral of ``u`` over the domain."""
@@ -84,13 +105,14 @@ class Solution(NotAnArray):
         """The absolute error ``sqrt(int |u - exact|^2 dx)``, in all or on each element."""
         if not callable(exact):
             raise TypeError(f"exact must be a function of x, got {exact!r:.80}")
-        function, (left, right) = self._function, self.domain
+        function, (left, right) = self._function.layered(), self.domain
         # Exact solutions are singular at the ends, so the rule is graded there.
         steps = (right - left) * 0.25 ** np.arange(1, 25)
         cuts = np.append(positions.shifted(left, steps), positions.shifted(right, -steps))
         edges = np.union1d(function.nodes, cuts)
         z, weights = gauss(function.degree + (24 if edges.size < 20_000 else 3))
-        norms = np.zeros(function.widths.size)
+        nodes = self._function.nodes
+        norms = np.zeros(nodes.size - 1)
         for start in range(0, edges.size - 1, 20_000):
             part = edges[start : start + 20_001]
             half = positions.widths(part)[:, None] / 2
@@ -98,8 +120,9 @@ class Solution(NotAnArray):
                 part[:-1, None].real + half * (1 + z), *np.nextafter(self.domain, [right, left])
             )
             errors = abs(self(x) - evaluate(exact, x, "exact"))
+            # Squares could overflow.
             shares = np.hypot.reduce(errors * np.sqrt(half * weights), axis=1)
-            np.hypot.at(norms, function.piece_of(part[:-1]), shares)  # squares could overflow
+            np.hypot.at(norms, nodes[1:-1].searchsorted(part[:-1], "right"), shares)
         return norms if per_element else float(np.hypot.reduce(norms))
 
     def plot(self, ax: Axes | None = None, *, mesh: bool = False, **style: Any) -> Axes:
@@ -114,7 +137,7 @@ class Solution(NotAnArray):
 
         save(self, path)
 
-    def _evaluate(self, function: Piecewise, x: ArrayLike) -> Any:
+    def _evaluate(self, function: Callable[[Reals], Values], x: ArrayLike) -> Any:
         points = np.asarray(x)
         if points.dtype.kind not in "iuf":
             raise TypeError(f"x must be a real number or an array of them, got {x!r:.80}")
@@ -125,7 +148,7 @@ class Solution(NotAnArray):
         if outside.any():
             raise ValueError(f"x must lie in the domain {self.domain}, got {points[outside][0]}")
         values = function(points.ravel()).reshape(points.shape)
-        for end, series in zip(self.domain, function.coefficients[[0, -1]], strict=True):
+        for end, series in zip(self.domain, self._function.coefficients[[0, -1]], strict=True):
             # A zero end value should not come back as the rounding error of its series.
             values[(points == end) & (np.abs(values) <= 4e-15 * np.abs(series).sum())] = 0
         return values if points.ndim else values.item()
@@ -133,7 +156,8 @@ class Solution(NotAnArray):
     def __reduce__(self) -> tuple[Any, ...]:
         lazy = callable(self._estimate) and self._estimate.portable
         estimate = self._estimate if lazy else self.error_estimate
-        return Solution, (self._scheme, self._function.coefficients, estimate, self._solver)
+        series = self._function.coefficients
+        return Solution, (self._scheme, series, estimate, self._solver, self._exponents)
 
     def __repr__(self) -> str:
         known = "" if callable(self._estimate) else f", error estimate {self._estimate:.1e}"

@@ -1,8 +1,9 @@
 """Saving and loading a ``Solution`` or an ``Evolution``.
 
-Format 1 stores ``groups`` runs of profiles that share a scheme. The arrays of the first run are
+The format stores ``groups`` runs of profiles that share a scheme. The arrays of the first run are
 ``0.positions``, ``0.widths``, ``0.ratio``, ``0.degrees``, ``0.test``, ``0.faded``, ``0.keep``,
 ``0.coefficients``, ``0.estimates`` and ``0.solvers``. An evolution adds ``times``.
+Version 2 adds ``0.maps`` and ``0.exponents`` to a run on mapped elements; see ``Mapped``.
 """
 
 import itertools
@@ -17,13 +18,15 @@ from numpy.typing import NDArray
 from .._files.archive import damaged, read_archive, write_archive
 from .._files.atomic import check_writable
 from .._model import checks, positions
+from .._model.mapped import Mapped
 from .._model.mesh import Mesh
-from .._model.scheme import Fading, Scheme
+from .._model.scheme import MAX_DEGREE, Fading, Scheme
 from .._types import Positions, Reals
 from .evolution import Evolution
 from .solution import Solution
 
-VERSION = 1
+VERSION = 2
+_STEEPEST, _MAPPED_COLUMNS = 100, (3, 2 * MAX_DEGREE)  # beyond anything that a solver makes
 
 Stored = NDArray[Any]
 """An array from a file, whose type is checked as it is taken."""
@@ -84,13 +87,20 @@ def _checked(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
 
 
 def _shared(u: Solution) -> tuple[Any, ...]:
-    return id(u.scheme), u._function.coefficients.dtype
+    series, exponents = u._function.coefficients, u._exponents
+    return id(u.scheme), series.dtype, series.shape, None if exponents is None else tuple(exponents)
 
 
 def _flattened(group: Sequence[Solution]) -> dict[str, Any]:
     scheme = group[0].scheme
     mesh, fading = scheme.mesh, scheme.fading
-    return {
+    function = group[0]._function
+    mapped = (
+        {"maps": function.maps, "exponents": function.exponents}
+        if isinstance(function, Mapped)
+        else {}
+    )
+    return mapped | {
         "positions": mesh._positions,
         "widths": mesh.widths,
         "ratio": mesh._ratio or 0.0,
@@ -109,11 +119,18 @@ def _profiles(arrays: Mapping[str, Stored], prefix: str) -> list[Solution]:
         return _take(arrays, prefix + name, kinds, shape)
 
     widths = take("widths", "f", None)
-    mesh = _mesh(take("positions", "c", widths.size + 1), widths, float(take("ratio", "f")))
+    maps = exponents = None
+    if prefix + "maps" in arrays:
+        maps, exponents = take("maps", "f", widths.size), take("exponents", "f", widths.size)
+        _check_maps(maps, exponents)
+    mesh = _mesh(take("positions", "c", widths.size + 1), widths, float(take("ratio", "f")), maps)
     keep = str(take("keep", "U"))
     fading = Fading(int(take("faded", "i")), keep) if keep else None
     scheme = Scheme(mesh, take("degrees", "i", widths.size), str(take("test", "U")), fading)
-    coefficients = take("coefficients", "fc", None, widths.size, int(scheme.degrees.max()) + 1)
+    columns = int(scheme.degrees.max()) + 1 if maps is None else None
+    coefficients = take("coefficients", "fc", None, widths.size, columns)
+    if maps is not None and not _MAPPED_COLUMNS[0] <= coefficients.shape[2] <= _MAPPED_COLUMNS[1]:
+        raise ValueError(f"it holds {coefficients.shape[2]} numbers for each mapped element")
     estimates = take("estimates", "f", len(coefficients))
     solvers = take("solvers", "U", len(coefficients))
     if not np.isfinite(coefficients).all():
@@ -121,10 +138,17 @@ def _profiles(arrays: Mapping[str, Stored], prefix: str) -> list[Solution]:
     if not (estimates >= 0).all():
         raise ValueError("an error estimate is negative or not a number")
     stored = zip(coefficients, estimates.tolist(), solvers.tolist(), strict=True)
-    return [Solution(scheme, *profile) for profile in stored]
+    return [Solution(scheme, *profile, exponents) for profile in stored]
 
 
-def _mesh(nodes: Positions, widths: Reals, ratio: float) -> Mesh:
+def _check_maps(maps: Reals, exponents: Reals) -> None:
+    if not np.all((abs(maps) >= 1) & (abs(maps) < _STEEPEST)):
+        raise ValueError("the power of a map is out of range")
+    if not np.all((exponents >= 0) & (exponents < 2 * _STEEPEST)):
+        raise ValueError("the exponent of a weight is out of range")
+
+
+def _mesh(nodes: Positions, widths: Reals, ratio: float, maps: Reals | None) -> Mesh:
     left, right = checks.interval((float(nodes[0].real), float(nodes[-1].real)))
     with np.errstate(all="ignore"):
         gaps, rounding = positions.widths(nodes), 8 * np.spacing(right - left)
@@ -132,7 +156,7 @@ def _mesh(nodes: Positions, widths: Reals, ratio: float) -> Mesh:
             raise ValueError("its nodes do not increase by its element widths")
         if ratio and not np.allclose(widths[1:] / widths[:-1], ratio, rtol=1e-9, atol=0):
             raise ValueError("its element widths do not grow by its ratio")
-    return Mesh._build(nodes, widths, ratio or None)
+    return Mesh._build(nodes, widths, ratio or None, maps)
 
 
 def _take(

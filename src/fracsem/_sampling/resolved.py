@@ -1,13 +1,15 @@
 """A load, a coefficient or a first state as a piecewise polynomial with its rough points."""
 
 from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from .._model import positions
 from .._model.piecewise import Piecewise
-from .._reference.polynomials import parity
-from .._types import Reals
+from .._reference.polynomials import frozen, gauss, jacobi, parity
+from .._types import Reals, Values
 
 EXPONENT_ERROR = 1e-6  # of a fitted exponent
 _FLAT = 1e-3  # a power this close to zero is a logarithm, or nothing
@@ -46,7 +48,17 @@ class Resolved:
     exhausted: bool = False
     """Whether probing stopped at its limit, with the function still unresolved."""
 
-    @property
+    @cached_property
+    def probes(self) -> tuple[Reals, Reals, Values]:
+        """Distances from the left end that determine the function, their weights, its values."""
+        function = self.function
+        z, weights = gauss(function.degree + 2)
+        halves = function.widths[:, None] / 2
+        starts = positions.distance(function.nodes[0], function.nodes[:-1, None])
+        values = function.coefficients @ _legendre_at_probes(function.degree)
+        return (starts + halves * (1 + z)).ravel(), (halves * weights).ravel(), values.ravel()
+
+    @cached_property
     def peak(self) -> float:
         """The largest mean over one piece."""
         return float(abs(self.function.coefficients[:, 0]).max())
@@ -74,6 +86,10 @@ class Resolved:
         """The mean size of ``doubt``, relative to that of the data."""
         if self.doubt is None or not self.mean:
             return 0.0
-        return float(
-            np.average(abs(self.doubt.coefficients[:, 0]), weights=self.doubt.widths) / self.mean
-        )
+        widths = self.doubt.widths
+        return float(abs(self.doubt.coefficients[:, 0]) @ widths / widths.sum() / self.mean)
+
+
+@cache
+def _legendre_at_probes(degree: int) -> Reals:
+    return frozen(jacobi(degree, 0.0, gauss(degree + 2)[0]))

@@ -81,7 +81,7 @@ def resolve_in_space(
 ) -> Resolved:
     """As ``resolve``; a solution on the same domain is a piecewise polynomial already."""
     if isinstance(given, Solution) and given.domain == domain:
-        function = given._function
+        function = given._function.layered()
         sizes = abs(function.coefficients[:, :4]).max(axis=1)
         return Resolved(function, float(np.average(sizes, weights=function.widths)))
     return resolve(given, name, domain, breakpoints, accuracy)

@@ -35,9 +35,8 @@ def resolve_coefficients(
     return resolved
 
 
-def snapshot(form: Form, tol: float) -> Form:
+def snapshot(form: Form, resolved: dict[int, Resolved]) -> Form:
     """The form with interpolants in place of the user's functions, which may change later."""
-    resolved = resolve_coefficients(form, tol)
 
     def interpolant(function: Function) -> Function:
         data = resolved[id(function)]

@@ -1,11 +1,15 @@
 """From eigenvectors to the modes that a user gets: independent, of unit norm and fixed phase."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse.csgraph import connected_components
 
 from ..._discrete.elements import points_within
 from ..._model import positions
+from ..._model.mapped import Mapped, Series, points_on
 from ..._model.piecewise import Piecewise, as_coefficients
 from ..._reference.polynomials import gauss
 from ..._types import Positions, Values
@@ -20,23 +24,25 @@ _LARGE_LOBE = 0.4  # of the peak; no ratio that a simple mode's lobes have exact
 
 
 def finished(
-    problem: SpectrumProblem, pairs: Pairs, points: Positions
-) -> tuple[Values, list[Piecewise]]:
-    """The first ``k`` values and their modes; lobes are looked for at ``points``."""
+    problem: SpectrumProblem, pairs: Pairs, heights: Callable[[Series], Values]
+) -> tuple[Values, list[Series]]:
+    """The first ``k`` values and their modes; lobes are looked for among a mode's ``heights``."""
     values, modes = pairs.values[: problem.k].copy(), pairs.modes[: problem.k]
-    nodes, series = modes[0].nodes, np.array([mode.coefficients for mode in modes])
+    series = np.array([mode.coefficients for mode in modes])
     scales = problem.scales(values)
     _undo_splitting(
         pairs.values, values, series, min(_ROUNDING, _SHARE_OF_TOL * problem.tol) * scales
     )
-    samples = _weighted_samples(problem, [Piecewise(nodes, own) for own in series])
+    samples = _weighted_samples(problem, [_like(modes[0], own) for own in series])
     close = np.abs(values[:, None] - values) < problem.mixing * scales
-    count, labels = connected_components(close)
+    norms = np.linalg.norm(samples, axis=1)
+    series, samples = series / norms[:, None, None], samples / norms[:, None]
+    count, labels = connected_components(close) if close.sum() > len(close) else (0, None)
     for cluster in (np.flatnonzero(labels == label) for label in range(count)):
         mixture = _unmixing(samples[cluster], values[cluster], _ROUNDING * scales[cluster[0]])
         series[cluster] = np.tensordot(mixture, series[cluster], 1)
         samples[cluster] = mixture @ samples[cluster]
-    phased = [_phased(nodes, *own, points) for own in zip(series, samples, strict=True)]
+    phased = [_phased(modes[0], *own, heights) for own in zip(series, samples, strict=True)]
     return (values if values.imag.any() else values.real), phased
 
 
@@ -49,9 +55,17 @@ def _undo_splitting(found: Values, values: Values, series: Values, noise: Values
     values[split] = values[split].real
 
 
-def _weighted_samples(problem: SpectrumProblem, modes: list[Piecewise]) -> Values:
+def _weighted_samples(problem: SpectrumProblem, modes: list[Series]) -> Values:
     """Rows whose inner products are the integrals of ``|weight| u conj(v)``."""
     form, edges, count = problem.form, modes[0].nodes, modes[0].degree + 1
+    if isinstance(first := modes[0], Mapped):
+        t, masses = first.rule
+        sizes = np.full(masses.size, form.weight.scale)
+        for function in form.weight.functions:
+            weight = problem.coefficients[id(function)].function
+            sizes = sizes * weight(points_on(edges, first.maps, t).ravel())
+        samples = np.array([mode.at_rule().ravel() for mode in modes if isinstance(mode, Mapped)])
+        return np.asarray(samples * np.sqrt(abs(sizes) * masses.ravel()))
     for function in form.weight.functions:
         weight = problem.coefficients[id(function)].function
         edges = np.union1d(edges, np.append(weight.nodes, _sign_changes(weight)))
@@ -89,11 +103,17 @@ def _unmixing(samples: Values, values: Values, noise: float) -> Values:
     return np.diag(1 / np.linalg.norm(samples, axis=1))
 
 
-def _phased(nodes: Positions, series: Values, samples: Values, points: Positions) -> Piecewise:
+def _phased(
+    like: Series, series: Values, samples: Values, heights: Callable[[Series], Values]
+) -> Series:
     """A positive integral of ``u^2`` makes ``u`` as real as it can be, on any mesh alike."""
     series = (
         series * np.exp(-0.5j * np.angle(samples @ samples)) if series.imag.any() else series.real
     )
-    heights = Piecewise(nodes, as_coefficients(series))(points).real
-    first_lobe = heights[np.argmax(abs(heights) >= _LARGE_LOBE * abs(heights).max())]
-    return Piecewise(nodes, as_coefficients(np.sign(first_lobe) * series))
+    real = heights(_like(like, series)).real
+    first_lobe = real[np.argmax(abs(real) >= _LARGE_LOBE * abs(real).max())]
+    return _like(like, np.sign(first_lobe) * series)
+
+
+def _like(mode: Series, series: Values) -> Series:
+    return replace(mode, coefficients=as_coefficients(series))

@@ -48,6 +48,12 @@ class SpectrumProblem:
         """The relative gap below which two values' modes count as one space."""
         return min(max(self.tol, _ROUNDING / self.tol), _WIDEST_CLUSTER)
 
+    @property
+    def weight_keeps_its_sign(self) -> bool:
+        """Then ``|weight|`` is as smooth as the weight."""
+        samples = (self.coefficients[id(f)].probes[2] for f in self.form.weight.functions)
+        return all(np.isrealobj(s) and s.min() * s.max() >= 0 for s in samples)
+
     def scales(self, values: Values) -> Reals:
         """What the error of each value, and its gap to others, is relative to."""
         return np.asarray(np.maximum(np.abs(values), self.unit))

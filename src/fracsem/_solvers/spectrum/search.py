@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._discrete.inverse import Solver
-from ..._discrete.system import System
 from ..._errors import FracsemError
 from ..._linalg.arnoldi import Ritz, ritz_pairs
-from ..._model.piecewise import Piecewise
+from ..._model.mapped import Series
 from ..._model.scheme import Scheme
 from ..._types import Indices, Reals, Values
+from .inverses import Inverse, inverse_on
 from .problem import SpectrumProblem
 
 SPARE = 2  # more values than asked for, so that the last one's rivals are seen
@@ -32,7 +31,7 @@ class Pairs(NamedTuple):
     """At least ``k`` of each, by size, and all that lie close to the last of those."""
 
     values: Values
-    modes: list[Piecewise]
+    modes: list[Series]
     solver: str
 
 
@@ -45,7 +44,7 @@ class Search:
     def pairs(self, scheme: Scheme) -> Pairs:
         for _ in range(_MOVES):
             try:
-                inverse = _Inverse(self._problem, scheme, self._pole)
+                inverse = inverse_on(self._problem, scheme, self._pole)
                 found = self._converged(inverse)
             except np.linalg.LinAlgError:
                 found = self._problem.unit
@@ -57,13 +56,13 @@ class Search:
     def resonance(self, scheme: Scheme, value: complex) -> float:
         """The response near a value, which is about 1 if the operator is symmetric."""
         try:
-            inverse = _Inverse(self._problem, scheme, (1 - _PROBE_GAP) * value)
+            inverse = inverse_on(self._problem, scheme, (1 - _PROBE_GAP) * value)
         except np.linalg.LinAlgError:
             return np.inf
         response = np.abs(inverse(np.ones((inverse.size, 1)))).max()
         return float(response * _PROBE_GAP * abs(value) / self._problem.unit)
 
-    def _converged(self, inverse: "_Inverse") -> Pairs | float:
+    def _converged(self, inverse: Inverse) -> Pairs | float:
         """The pairs, or else the spacing by which the pole has to move."""
         problem = self._problem
         columns = range(_LEAST_COLUMNS + 3 * problem.k + 2 * self._block, _MOST_COLUMNS)
@@ -105,27 +104,3 @@ def _has_converged(ritz: Ritz, needed: int) -> bool:
     spare = residuals[needed : needed + SPARE]
     enough = spare.size == SPARE and spare.max() <= _SPARE_CONVERGED
     return bool(enough and residuals[:needed].max() <= _CONVERGED)
-
-
-class _Inverse:
-    """``unit (A - pole M)^-1 M`` on states that are measured against the modes' envelope."""
-
-    def __init__(self, problem: SpectrumProblem, scheme: Scheme, pole: complex) -> None:
-        self._system = system = System(problem.form.shifted(pole) if pole else problem.form, scheme)
-        self._solver, self._unit = Solver(system), problem.unit
-        envelope = problem.envelope.on_elements(scheme.mesh._positions)
-        self._scales = np.repeat(envelope, scheme.degrees + 1)[:, None]
-        self.size, self.solver = system.layout.slots, system.solver
-        self.dtype = np.result_type(system.dtype, system.mass.dtype)
-
-    def __call__(self, vectors: Values) -> Values:
-        rows = self._unit * self._system.mass.apply(self._scales * vectors)
-        return np.asarray(self._solver.polished(rows)[: self.size] / self._scales)
-
-    def modes(self, vectors: Values) -> list[Piecewise]:
-        """Orthogonalising leaves rounding of the largest entry even on the thinnest elements.
-
-        One more solve makes each entry accurate relative to itself.
-        """
-        states = (self._scales * self(vectors)).T
-        return [self._system.function(s if s.imag.any() else s.real) for s in states]

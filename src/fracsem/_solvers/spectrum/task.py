@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..._discrete.inverse import EPSILON
-from ..._model.piecewise import Piecewise
 from ..._refinement.error_norm import Comparison
 from ..._refinement.estimate import estimate, with_shared_errors
+from ..._refinement.mapped_comparison import MappedComparison
+from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients
 from ..._refinement.singularities import Singularities
@@ -43,20 +44,32 @@ class SpectrumTask:
         count = max(2, (k + SPARE) / _LOBES_PER_ELEMENT, foldings / _FOLDINGS_PER_ELEMENT)
         # Continuous tests keep a self-adjoint problem symmetric, and so its modes orthogonal.
         preferred = () if form.sides else ("continuous",)
-        return Outline(singularities, (), form.length / count, preferred)
+        return Outline(
+            singularities,
+            widest=form.length / count,
+            preferred_tests=preferred,
+            mapped=foldings <= _FOLDINGS_PER_ELEMENT and problem.weight_keeps_its_sign,
+            coefficients=problem.coefficients,
+            lobes=k,
+        )
 
     def attempt(self, plan: Plan) -> Attempt[Eigenpairs]:
         problem, scheme = self._problem, plan.schemes[1]
         coarse, fine = (self._search.pairs(each) for each in plan.schemes)
-        norm, shared = Comparison(plan), from_coefficients(plan)
-        values, modes = finished(problem, fine, norm.points)
+        norm: Comparison | MappedComparison
+        if isinstance(plan, MappedPlan):
+            norm, shared = MappedComparison(plan), plan.total_gaps(problem.coefficients.values())
+        else:
+            norm, shared = Comparison(plan), from_coefficients(plan)
+        values, modes = finished(problem, fine, norm.values)
         if min(values.size, coarse.values.size) < problem.k:  # the weight leaves too few unknowns
             raise ValueError(f"k = {problem.k} is too many for so narrow a weight; ask for fewer")
-        shapes = np.column_stack([mode(norm.points) for mode in coarse.modes])
+        shapes = np.column_stack([norm.values(mode) for mode in coarse.modes])
         differences, profiles = [], []
         for i, mode in enumerate(modes):
-            difference = self._difference(coarse, shapes, i, values[i], mode(norm.points))
-            profile = self._profile(plan, norm, mode)
+            shape = norm.values(mode)
+            difference = self._difference(coarse, shapes, i, values[i], shape)
+            profile = self._balanced(plan, norm.profile(mode, float(np.abs(shape).max())))
             # A higher mode is narrower, so the same error in a coefficient moves it more.
             difference, profile = with_shared_errors(difference, plan, profile, (i + 1) * shared)
             differences.append(difference)
@@ -71,7 +84,7 @@ class SpectrumTask:
 
         def result() -> Eigenpairs:
             return values, [
-                Solution(scheme, mode.coefficients, estimate(difference, floor), fine.solver)
+                Solution._of(scheme, mode, estimate(difference, floor), fine.solver)
                 for mode, difference in zip(modes, differences, strict=True)
             ]
 
@@ -88,9 +101,8 @@ class SpectrumTask:
         moved = max(gaps.min(), abs(abs(coarse.values[i]) - abs(value)))
         return float(max(np.abs(shape - aligned).max() / np.abs(shape).max(), moved / scale))
 
-    def _profile(self, plan: Plan, norm: Comparison, mode: Piecewise) -> Reals:
+    def _balanced(self, plan: Plan, profile: Reals) -> Reals:
         """The shape needs small tails beside the peak, and the value beside the envelope."""
-        profile = norm.profile(mode, norm.largest(mode))
         if not self._problem.envelope.mean_rate:
             return profile
         balanced = profile / self._problem.envelope.on_elements(plan.nodes)[:, None]

@@ -3,12 +3,15 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ..._discrete.system import System
+from ..._discrete.mapped.choice import fits, in_layers, mapped_system
+from ..._discrete.system import SOLVERS, System
 from ..._linalg.limits import require_memory
+from ..._model import checks
 from ..._model.operators import Operator
 from ..._model.scheme import Scheme
 from ..._types import Values
-from .solve import form_on
+from ..coefficients import resolve_coefficients
+from .solve import DATA_TOL, form_on
 
 
 class SystemMatrix(LinearOperator):  # type: ignore[misc]
@@ -55,10 +58,34 @@ class SystemMatrix(LinearOperator):  # type: ignore[misc]
         return matrix
 
 
-def assemble(op: Operator, scheme: Scheme, *, solver: str = "auto") -> SystemMatrix:
+class DenseMatrix(LinearOperator):  # type: ignore[misc]
+    """The system of mapped elements, in their own unknowns."""
+
+    solver = "dense"
+
+    def __init__(self, matrix: Values) -> None:
+        self._matrix = matrix
+        super().__init__(matrix.dtype, matrix.shape)
+
+    def _matmat(self, values: Values) -> Values:
+        return np.asarray(self._matrix @ values)
+
+    def _adjoint(self) -> "DenseMatrix":
+        return DenseMatrix(self._matrix.conj().T)
+
+    def toarray(self) -> Values:
+        return self._matrix.copy()
+
+
+def assemble(op: Operator, scheme: Scheme, *, solver: str = "auto") -> SystemMatrix | DenseMatrix:
     """The system on the interior unknowns, in the paper's ordering and scaling.
 
     The result is a SciPy ``LinearOperator`` that also has ``toarray()``. On a large mesh no
     dense matrix is formed, and products with it and its adjoint take linear time.
     """
-    return SystemMatrix(System(form_on(op, scheme), scheme, solver))
+    form = form_on(op, scheme)
+    if scheme.mesh._maps is not None and checks.choice("solver", solver, SOLVERS) != "structured":
+        coefficients = resolve_coefficients(form, DATA_TOL)
+        if fits(form, scheme, coefficients):
+            return DenseMatrix(mapped_system(form, scheme, coefficients).matrix)
+    return SystemMatrix(System(form, in_layers(scheme), solver))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._discrete.form import Form
 from ..._errors import SingularProblemError, ToleranceError
-from ..._model.piecewise import Piecewise
+from ..._model.mapped import Series
 from ..._refinement.error_norm import ErrorNorm, relative
 from ..._refinement.loop import refine
 from .problem import Problem
@@ -27,7 +27,8 @@ class FixedSchemeError:
     def portable(self) -> bool:
         return self.problem.form.constant
 
-    def __call__(self, function: Piecewise) -> float:
+    def __call__(self, function: Series) -> float:
+        function = function.layered()
         problem, form = self.problem, self.problem.form
         if not all(map(np.array_equal, form.samples, replace(form).samples)):
             # A closure's variable was rebound.
@@ -43,7 +44,7 @@ class FixedSchemeError:
             if reference is None:
                 break
             singularities = SteadyTask(problem, _LOOSE).outline().singularities
-            better = reference._function
+            better = reference._function.layered()
             x = np.concatenate(
                 [ErrorNorm(f.nodes, f.degree, singularities).points for f in (function, better)]
             )

@@ -7,6 +7,7 @@ from ..._discrete.system import System
 from ..._errors import SingularProblemError
 from ..._model import positions
 from ..._model.piecewise import Piecewise
+from ..._model.scheme import Scheme
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
@@ -15,6 +16,7 @@ from .problem import Problem
 
 _SINGULAR = 1e-3  # a relative rounding error from which on a system counts as singular
 _PROBE_TOL = 1e-3  # any load near the intended one probes as well
+PROBE = (1.0, 0.5**0.5, 0.3)  # the coefficients of a quadratic without symmetry
 
 
 def probing_load(problem: Problem) -> Resolved:
@@ -23,7 +25,7 @@ def probing_load(problem: Problem) -> Resolved:
     It vanishes where the leading coefficient does, so that its solution stays bounded.
     """
     form = problem.form
-    plain = Piecewise(positions.at(form.domain), np.array([[1.0, 0.5**0.5, 0.3]]))
+    plain = Piecewise(positions.at(form.domain), np.array([PROBE]))
     if not any(part.functions for part in form.leading):
         return Resolved(plain, 1.0)
 
@@ -40,18 +42,22 @@ def factored(system: System) -> Solver:
     try:
         return Solver(system)
     except np.linalg.LinAlgError:
-        raise _singular(system) from None
+        raise singular(system.scheme) from None
 
 
 def solved(solver: Solver, loads: Values, ends: Values) -> Solved:
     result = solver.solve(loads, ends)
-    if not result.rounding.max() < _SINGULAR:
-        raise _singular(solver.system)
+    require_regular(result.rounding.max(), solver.system.scheme)
     return result
 
 
-def _singular(system: System) -> SingularProblemError:
-    if system.scheme.test == "global":
+def require_regular(rounding: float, scheme: Scheme) -> None:
+    if not rounding < _SINGULAR:
+        raise singular(scheme)
+
+
+def singular(scheme: Scheme) -> SingularProblemError:
+    if scheme.test == "global":
         return SingularProblemError(
             "the system of these global test functions is singular to rounding, as it is for "
             'two elements or many unknowns; use test="local"'

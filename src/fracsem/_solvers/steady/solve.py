@@ -3,26 +3,34 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..._discrete.form import Form
+from ..._discrete.inverse import Solver
+from ..._discrete.mapped.choice import fits, in_layers, mapped_system, serves
+from ..._discrete.mapped.gaps import gaps, is_simple
 from ..._discrete.system import SOLVERS, System
 from ..._errors import AccuracyWarning
 from ..._model import checks
+from ..._model.mapped import Series
 from ..._model.operators import Operator, as_operator
 from ..._model.scheme import Scheme
+from ..._refinement.error_norm import relative
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from ..coefficients import resolve_coefficients, snapshot
 from .fixed_scheme_error import FixedSchemeError
+from .mapped import MappedSolver
 from .problem import Problem
 from .regularity import factored, probing_load, solved
 from .task import SteadyTask
 
-_DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
+DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
 _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
+_SAMPLED = 1e-4  # mapped elements that miss more of a load give way to layers
 
 
 def solve(
@@ -56,7 +64,7 @@ def solve(
             f"domain = {domain} differs from that of the scheme's mesh, {form.domain}; "
             "build the mesh on that domain, or leave domain out"
         )
-    problem = Problem.of(form, f, bc, _DATA_TOL)  # bad data fail before long work
+    problem = Problem.of(form, f, bc, DATA_TOL)  # bad data fail before long work
     factorization = Factorization.__new__(Factorization)
     factorization._factor(op, form, scheme, solver)
     return factorization._solve(problem)
@@ -69,49 +77,82 @@ class Factorization:
         self._factor(op, form_on(op, scheme), scheme, solver)
 
     def _factor(self, op: Operator, form: Form, scheme: Scheme, solver: str) -> None:
-        self._op, self._snapshot = as_operator(op), snapshot(form, _DATA_TOL)
-        self._system = System(form, scheme, solver)
-        self._solver = factored(self._system)
+        self._op, self._form, self._scheme = as_operator(op), form, scheme
+        self._coefficients = resolve_coefficients(form, DATA_TOL)
+        self._snapshot, self._choice = snapshot(form, self._coefficients), solver
+        self._mapped = None
+        if solver != "structured" and fits(form, scheme, self._coefficients):
+            self._mapped = MappedSolver(mapped_system(form, scheme, self._coefficients))
+        self._method = "dense" if self._mapped else self._layered.system.solver
+
+    @cached_property
+    def _layered(self) -> Solver:
+        """On mapped elements it is needed late, if at all, when a closure may have changed."""
+        form = self._snapshot if self._mapped else self._form
+        return factored(System(form, in_layers(self._scheme), self._choice))
 
     @property
     def solver(self) -> str:
         """The linear algebra in use: ``"dense"``, ``"banded"`` or ``"structured"``."""
-        return self._system.solver
+        return self._method
 
     def solve(
         self, f: Given, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
     ) -> Solution:
         """As ``fracsem.solve`` with this operator and scheme."""
-        form = self._system.form
+        form = self._form
         if (marked := checked_breakpoints(breakpoints, form.domain)).size:
             form = replace(form, marked=marked)
-        return self._solve(Problem.of(form, f, bc, _DATA_TOL))
+        return self._solve(Problem.of(form, f, bc, DATA_TOL))
 
     def _solve(self, problem: Problem) -> Solution:
-        system, load = self._system, problem.load
         if problem.nonzero_ends:  # refuses a value at a pole of the potential
-            resolve_coefficients(problem.form, _DATA_TOL, nonzero_ends=problem.nonzero_ends)
-        if not load.mean and not problem.ends.any():  # zero would solve a singular system too
-            solved(self._solver, system.load(probing_load(problem).function), problem.ends)
-        state, rounding = solved(self._solver, system.load(load.function), problem.ends)
-        digits = f"rounding leaves about {-np.log10(rounding[0] + 1e-16):.0f} digits"
-        if system.scheme.test == "global" and rounding[0] > _LOST / 100:
+            resolve_coefficients(problem.form, DATA_TOL, nonzero_ends=problem.nonzero_ends)
+        function: Series
+        if self._mapped and self._maps_hold(problem):
+            scheme, method = self._scheme, "dense"
+            function, _, error = self._mapped.solve(problem)
+            rounding = relative(
+                error, float(self._mapped.system.sizes(function.coefficients[None])[0])
+            )
+        else:
+            scheme, method = self._layered.system.scheme, self._layered.system.solver
+            function, rounding = _on_layers(self._layered, problem)
+        digits, doubt = (
+            f"rounding leaves about {-np.log10(rounding + 1e-16):.0f} digits",
+            problem.load.uncertainty,
+        )
+        if scheme.test == "global" and rounding > _LOST / 100:
             _warn(
                 f"global test functions are ill-conditioned: {digits}, and the error of the "
                 'mesh is amplified as much, which test="local" avoids'
             )
-        elif rounding[0] > _LOST:
+        elif rounding > _LOST:
             _warn(f"the system is ill-conditioned: {digits}")
-        if load.uncertainty > _LOST:
-            _warn(f"f is noisy or unresolved: about {load.uncertainty:.0e} of its size is in doubt")
-        function = system.function(state[:, 0])
-        estimate = FixedSchemeError(problem, self._snapshot)
-        return Solution(system.scheme, function.coefficients, estimate, system.solver)
+        if doubt > _LOST:
+            _warn(f"f is noisy or unresolved: about {doubt:.0e} of its size is in doubt")
+        return Solution._of(scheme, function, FixedSchemeError(problem, self._snapshot), method)
+
+    def _maps_hold(self, problem: Problem) -> bool:
+        """Mapped elements only sample a load, where layers integrate it exactly."""
+        form, scheme, load = problem.form, self._scheme, problem.load
+        if not is_simple(load) or not serves(
+            form, scheme.test, self._coefficients, problem.nonzero_ends
+        ):
+            return False
+        return bool(gaps(load, scheme, form.reach, form.order).max() <= _SAMPLED)
 
     def __repr__(self) -> str:
-        return (
-            f"<Factorization of {self._op}, {self._system.scheme.dofs:,} unknowns, {self.solver}>"
-        )
+        return f"<Factorization of {self._op}, {self._scheme.dofs:,} unknowns, {self.solver}>"
+
+
+def _on_layers(solver: Solver, problem: Problem) -> tuple[Series, float]:
+    """The solution and its relative rounding error."""
+    system, load = solver.system, problem.load
+    if not load.mean and not problem.ends.any():  # zero would solve a singular system too
+        solved(solver, system.load(probing_load(problem).function), problem.ends)
+    state, rounding = solved(solver, system.load(load.function), problem.ends)
+    return system.function(state[:, 0]), float(rounding[0])
 
 
 def form_on(op: Operator, scheme: Scheme, breakpoints: Iterable[float] = ()) -> Form:

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..._discrete.inverse import EPSILON, Solver
+from ..._discrete.mapped.choice import mapped_system
 from ..._discrete.system import System
 from ..._errors import ToleranceError
 from ..._model.piecewise import Piecewise
@@ -15,6 +16,8 @@ from ..._refinement.error_norm import Comparison, ErrorNorm, relative
 from ..._refinement.estimate import estimate, with_shared_errors
 from ..._refinement.explanation import HOPELESS_DOUBT, unresolved
 from ..._refinement.loop import refine
+from ..._refinement.mapped_comparison import MappedComparison
+from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_coefficients, from_layers, from_ripples, smoothing
 from ..._refinement.singularities import Singularities
@@ -23,6 +26,7 @@ from ..._results.solution import Solution
 from ..._sampling.resolved import Resolved
 from ..._types import Reals
 from ..coefficients import resolve_coefficients
+from .mapped import MappedSolver
 from .problem import Problem
 from .regularity import factored, probing_load, solved
 
@@ -55,12 +59,40 @@ class SteadyTask:
 
     def outline(self) -> Outline:
         form, load = self.problem.form, self.problem.load
-        coefficients = resolve_coefficients(form, self.tol, nonzero_ends=self.problem.nonzero_ends)
         demand = Demand(load, partial(smoothing, form.reach, form.order, load.mean))
         demands = (demand,) if load.mean and not self._is_hopeless else ()
-        return Outline(Singularities.of(form, [load], coefficients), demands)
+        return Outline(
+            Singularities.of(form, [load], self._coefficients),
+            demands,
+            mapped=self.solver != "structured" and not (self.is_probe or self._is_hopeless),
+            coefficients=self._coefficients,
+            nonzero_ends=self.problem.nonzero_ends,
+        )
 
     def attempt(self, plan: Plan) -> Attempt[Solution]:
+        return self._on_maps(plan) if isinstance(plan, MappedPlan) else self._on_layers(plan)
+
+    def _on_maps(self, plan: MappedPlan) -> Attempt[Solution]:
+        form, load, norm = self.problem.form, self.problem.load, MappedComparison(plan)
+        coarse, fine = (
+            MappedSolver(mapped_system(form, scheme, self._coefficients)).solve(self.problem)
+            for scheme in plan.schemes
+        )
+        difference, size = norm.difference(coarse.function, fine.function)
+        # The load may be far larger than one that gives a solution of this size.
+        excess = max(1, load.mean / self._unit_load(size)) if size else 1
+        shared = excess * plan.total_gaps([load, *self._coefficients.values()])
+        difference, profile = with_shared_errors(
+            difference, plan, norm.profile(fine.function, size), shared
+        )
+        if abs(norm.largest(coarse.probe) / norm.largest(fine.probe) - 1) > _PROBE_UNSETTLED:
+            difference = max(difference, _PROBE_UNSETTLED)
+        floor = relative(_ROUNDING_SAFETY * fine.rounding, size) + excess * load.uncertainty
+        error = estimate(difference, floor)
+        result = partial(Solution._of, plan.schemes[1], fine.function, error, "dense")
+        return Attempt(result, difference, floor, profile)
+
+    def _on_layers(self, plan: Plan) -> Attempt[Solution]:
         # Only the functions are kept, so that the coarse factors go before the fine ones come.
         coarse, coarse_probe = _functions(self._solve(plan.schemes[0]))
         fine, norm = self._solve(plan.schemes[1]), Comparison(plan)
@@ -89,6 +121,16 @@ class SteadyTask:
         return self.problem.load.exhausted and self.problem.load.uncertainty > HOPELESS_DOUBT
 
     @cached_property
+    def _coefficients(self) -> dict[int, Resolved]:
+        problem = self.problem
+        return resolve_coefficients(problem.form, self.tol, nonzero_ends=problem.nonzero_ends)
+
+    def _unit_load(self, size: float) -> float:
+        """A load that gives a solution of this size."""
+        form = self.problem.form
+        return float(size * form.strength / form.reach**form.order)
+
+    @cached_property
     def _probe(self) -> Resolved:
         return self.problem.load if self.is_probe else probing_load(self.problem)
 
@@ -104,7 +146,7 @@ class SteadyTask:
         form, load = self.problem.form, self.problem.load
         errors = from_layers(plan) * bool(size)
         if size:
-            unit = size * form.strength / form.reach**form.order  # a load that gives this size
+            unit = self._unit_load(size)
             errors += from_ripples(plan, load, partial(smoothing, form.reach, form.order, unit))
             errors += from_coefficients(plan) * max(1, load.mean / unit)
         return errors

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._discrete.form import Form
 from ..._discrete.inverse import EPSILON
+from ..._discrete.symbol import fastest_growth
 from ..._refinement.error_norm import ErrorNorm
-from ..._refinement.operator_symbol import fastest_growth
 from ..._types import Reals, Values
 from .radau import Step, Stepper
 

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._discrete.form import SIDES, Form
+from ..._discrete.symbol import damping
 from ..._discrete.system import System
 from ..._model import checks
 from ..._model.operators import Function
 from ..._refinement.explanation import require_resolved
-from ..._refinement.operator_symbol import damping
 from ..._refinement.plan import Plan
 from ..._refinement.shared_errors import from_ripples, smoothing
 from ..._refinement.singularities import Singularities

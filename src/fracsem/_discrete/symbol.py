@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._discrete.form import Form, Part
-from .._discrete.kernels import LaplacianHalf
 from .._types import Reals, Values
+from .form import Form, Part
+from .kernels import LaplacianHalf
 
 _WAVES = np.array([[1j], [-1j]])
 _ROUNDING = 1e-12  # a real part below this share of the symbol is no growth
@@ -22,17 +22,18 @@ def symbol(part: Part, coefficients: Values) -> Values:
     return np.asarray(coefficients * outward**part.order)
 
 
-def leading_symbol(form: Form) -> Values:
-    pairs = zip(form.parts, form.samples, strict=True)
+def leading_symbol(form: Form, samples: list[Values] | None = None) -> Values:
+    """At the form's places, or wherever the coefficients have the given ``samples``."""
+    pairs = zip(form.parts, samples or form.samples, strict=True)
     return np.asarray(sum(symbol(p, values) for p, values in pairs if p.order == form.order))
 
 
-def skew(form: Form) -> Reals:
+def skew(form: Form, samples: list[Values] | None = None) -> Reals:
     """At each place, the ``theta`` for which a solution starts like ``x^(order/2 + theta)``.
 
     It ends like ``(1 - x)^(order/2 - theta)``. This is the Wiener-Hopf index of the symbol.
     """
-    forward, backward = leading_symbol(form)
+    forward, backward = leading_symbol(form, samples)
     scale = np.maximum(abs(forward), np.finfo(float).tiny)
     return np.asarray(np.angle(forward / scale * np.conj(backward / scale)) / (2 * np.pi))
 

@@ -1,0 +1,1 @@
+"""Small dense systems on elements that are mapped toward singular points."""

@@ -1,0 +1,106 @@
+"""Which problems mapped elements serve, with which system, and the layers that stand in."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ..._model import positions
+from ..._model.mapped import layer_nodes
+from ..._model.mesh import Mesh
+from ..._model.scheme import Scheme
+from ..._sampling.resolved import Resolved
+from ..form import Form
+from ..symbol import skew
+from .collocation import Collocation, lead_exponent
+from .galerkin import Galerkin
+from .system import MappedSystem
+
+MAX_UNKNOWNS = 1500  # the systems are dense, and assembled pair by pair of elements
+LEAST_LEAD = 0.5  # of a weight t^(lead - 1): the rules stop too soon for a stronger one
+_LEAST_DEGREE = 3
+_FAINTEST = 1e-3  # of its mean: a smaller leading coefficient makes a singular point of its own
+# Layers that stand in for a map go down to these shares of its width, at an end and inside.
+_DEEPEST_AT_AN_END, _DEEPEST_INSIDE = 1e-18, 1e-11
+_INNER_DEGREE = 22  # enough for a power in any layer but the outermost
+
+
+def serves(
+    form: Form, test: str, coefficients: Mapping[int, Resolved], nonzero_ends: Iterable[str] = ()
+) -> bool:
+    """Whether mapped elements can take the problem: by collocation if ``test`` is local."""
+    if not all(map(is_bounded, coefficients.values())) or _degenerates(form):
+        return False
+    if test == "continuous":
+        on_derivatives = (f for part in form.parts if part.has_history for f in part.functions)
+        jumps = any(_jumps(coefficients[id(function)]) for function in on_derivatives)
+        return not (jumps or form.slope_sides or tuple(nonzero_ends))
+    based = form.based_at(form.facing)
+    sees_base_value = form.facing in nonzero_ends and not all(part.caputo for part in based)
+    one_start = len({part.caputo for part in form.leading}) == 1
+    return test == "local" and len(form.sides) < 2 and one_start and not sees_base_value
+
+
+def is_bounded(data: Resolved) -> bool:
+    return not any(item.unbounded for item in data.rough)
+
+
+def fits(form: Form, scheme: Scheme, coefficients: Mapping[int, Resolved]) -> bool:
+    """Whether a scheme, which may have been made for another operator, can be assembled."""
+    maps = scheme.mesh._maps
+    if maps is None or scheme.fading or scheme.dofs > MAX_UNKNOWNS:
+        return False
+    if scheme.degrees.min() < _LEAST_DEGREE or not serves(form, scheme.test, coefficients):
+        return False
+    if scheme.test == "local":
+        inward = maps[0] if form.facing == "left" else -maps[-1]
+        return bool(inward * lead_exponent(form) >= LEAST_LEAD)
+    exponents = np.array(end_exponents(form, coefficients))
+    leads = np.minimum(exponents, form.order - exponents) * [maps[0], -maps[-1]]
+    return bool(leads.min() >= LEAST_LEAD)
+
+
+def mapped_system(form: Form, scheme: Scheme, coefficients: Mapping[int, Resolved]) -> MappedSystem:
+    if scheme.test == "local":
+        return Collocation(form, scheme, coefficients)
+    return Galerkin(form, scheme, coefficients, end_exponents(form, coefficients))
+
+
+def end_exponents(form: Form, coefficients: Mapping[int, Resolved]) -> tuple[float, float]:
+    """The powers of the distance with which a solution vanishes at the two ends."""
+    samples = []
+    for part in form.parts:
+        values = np.full(2, part.scale)
+        for function in part.functions if part.order == form.order else ():
+            values = values * coefficients[id(function)].function(positions.at(form.domain))
+        samples.append(values)
+    left, right = skew(form, samples).tolist()
+    return form.order / 2 + left, form.order / 2 - right
+
+
+def in_layers(scheme: Scheme) -> Scheme:
+    """A scheme of about the same accuracy without maps, which serves every problem."""
+    nodes, maps = scheme.mesh._positions, scheme.mesh._maps
+    if maps is None:
+        return scheme
+    deepest = np.full(maps.size, _DEEPEST_INSIDE)
+    deepest[0] = _DEEPEST_AT_AN_END if maps[0] > 0 else deepest[0]
+    deepest[-1] = _DEEPEST_AT_AN_END if maps[-1] < 0 else deepest[-1]
+    cut = layer_nodes(nodes, maps, deepest)
+    owners = np.searchsorted(nodes, cut[:-1], side="right") - 1
+    outermost = 2 * positions.widths(cut) > scheme.mesh.widths[owners]
+    degrees = np.where(outermost, scheme.degrees[owners], _INNER_DEGREE)
+    return Scheme(Mesh._build(cut), degrees, scheme.test, scheme.fading)
+
+
+def _jumps(data: Resolved) -> bool:
+    ends = data.function.nodes.real[[0, -1]]
+    return any(item.exponent <= 0 and item.point not in ends for item in data.rough)
+
+
+def _degenerates(form: Form) -> bool:
+    if not any(part.functions for part in form.leading):
+        return False
+    pairs = zip(form.parts, form.samples, strict=True)
+    leading = np.array([values for part, values in pairs if part.order == form.order])
+    flips = (leading[:, 1:] * leading[:, :-1].conj()).real.sum(axis=0).min() <= 0
+    return bool(flips or np.abs(leading).sum(axis=0).min() < _FAINTEST * form.strength)

@@ -1,0 +1,284 @@
+"""Two-sided operators on mapped elements, by a Petrov-Galerkin method with continuous functions.
+
+A term of order ``a`` gives ``-(v', k * u')``, where the kernel ``k`` is a multiple of
+``r^(1-a)``. At an end, trial functions vanish as solutions do, and test functions as those of the
+adjoint. Both ends are zero.
+
+An element's *coordinates* are its value at the tip and then ``p`` at its nodes, for the function
+``value + t^exponent p(t)``. Rows and columns run element by element: bubbles, then right node.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model.scheme import Scheme
+from ..._reference.mapped_integrals import from_tip, logarithmic_from_tip, soft_log
+from ..._reference.unit_rules import Nodes, at_chebyshev, at_rule, radau_nodes, tanh_sinh
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
+from ..form import Form, Part
+from ..kernels import Kernel, LaplacianHalf
+from .system import MappedSystem
+
+# This near order 1, the Laplacian's kernel is taken less a constant, which has a pole there.
+_NEAR_LOGARITHM = 0.3
+# Below this order a term is taken as (v, k' * u'). Near a tip, the constant in k * u' would
+# outweigh all that a slope v' is meant to see.
+_LOW_ORDER = 0.7
+_BESIDE = 1e-60  # of a width: where a coefficient is read for its value at the tip
+
+
+class _Density(NamedTuple):
+    """The measure ``t^(exponent-1) p(t) dt``, where ``matrix`` takes coordinates to ``p``."""
+
+    exponent: float
+    matrix: Reals
+
+
+class _Element(NamedTuple):
+    rows: slice
+    """Of its ``p`` among all coordinates. The value at the tip comes just before."""
+    nodes: Nodes
+    width: float
+    power: float
+    sign: int
+    """1 if the tip is the left node, and else -1."""
+    trial: float
+    test: float
+    """The exponents of the two kinds of function."""
+
+    @property
+    def coordinates(self) -> slice:
+        return slice(self.rows.start - 1, self.rows.stop)
+
+    def slope(self, exponent: float) -> _Density:
+        """``u' dx``."""
+        matrix = np.zeros((self.nodes.count, self.nodes.count + 1))
+        matrix[:, 1:] = self.sign * (self.nodes.euler + exponent * np.eye(self.nodes.count))
+        return _Density(exponent, matrix)
+
+    def test_values(self) -> list[_Density]:
+        """The two terms of ``v dx``."""
+        count, scale = self.nodes.count, self.width * self.power
+        constant = np.zeros((count, count + 1))
+        constant[:, 0] = scale
+        weighted = scale * np.eye(count, count + 1, 1)
+        return [_Density(self.power, constant), _Density(self.power + self.test, weighted)]
+
+    def masses(self, density: _Density, degree: int) -> Reals:
+        """From coordinates to the masses at the points of ``tanh_sinh(degree)``."""
+        rule = tanh_sinh(degree)
+        weights = np.exp(density.exponent * rule.logs) * rule.weights
+        return np.asarray(weights[:, None] * (at_rule(self.nodes, degree) @ density.matrix))
+
+
+class Galerkin(MappedSystem):
+    def __init__(
+        self,
+        form: Form,
+        scheme: Scheme,
+        coefficients: Mapping[int, Resolved],
+        end_exponents: tuple[float, float],
+    ) -> None:
+        """``end_exponents`` are the powers of the distance with which solutions vanish."""
+        super().__init__(form, scheme, coefficients)
+        self._elements = self._laid_out(end_exponents)
+        self._size = self._elements[-1].rows.stop
+        self.exponents = np.array([element.trial for element in self._elements])
+        self._spread = self._spreading()
+        self._halves: dict[tuple[float, bool], dict[str, Reals]] = {}
+        self.matrix = self._assembled(form.parts)
+
+    @cached_property
+    def mass(self) -> Values:
+        return self._assembled((self.form.weight,))
+
+    @cached_property
+    def places(self) -> Reals:
+        return np.asarray((self._positions.real - self.form.domain[0]) / self.form.length)
+
+    def rows(self, values: Values) -> Values:
+        blocks = [tests @ values[points] for points, tests in self._quadrature]
+        return np.asarray(self._spread.T @ np.concatenate(blocks))
+
+    def lift(self, ends: Values) -> Values:
+        raise NotImplementedError("two-sided operators on mapped elements have zero ends")
+
+    def series(self, states: Values, ends: Values) -> Values:
+        coordinates, count = self._spread @ states, max(self._degrees)
+        series = np.empty((len(self._elements), count + 1, states.shape[1]), states.dtype)
+        for own, element in zip(series, self._elements, strict=True):
+            own[0] = coordinates[element.rows.start - 1]
+            own[1:] = at_chebyshev(element.nodes, count) @ coordinates[element.rows]
+        return series.transpose(2, 0, 1)
+
+    def cancellation(self, state: Values) -> float:
+        return 0.0
+
+    def _shares(self) -> list[tuple[int, Reals]]:
+        return [
+            (i, np.maximum(np.exp(e.power * tanh_sinh(2 * e.nodes.count).logs), _BESIDE))
+            for i, e in enumerate(self._elements)
+        ]
+
+    def _laid_out(self, end_exponents: tuple[float, float]) -> list[_Element]:
+        order, elements, stop = self.form.order, [], 0
+        ends = dict(zip((0, len(self._degrees) - 1), end_exponents, strict=True))
+        for i, (signed, count) in enumerate(zip(self._maps.tolist(), self._degrees, strict=True)):
+            power = abs(signed)
+            inside = math.ceil(power * order / 2) / power
+            trial, test = (ends[i], order - ends[i]) if i in ends else (inside, inside)
+            # The nodes suit the weight that the leading term has within the element.
+            own = radau_nodes(count, round(power * (trial + test + 1 - order)) if power > 1 else 1)
+            rows, sign = slice(stop + 1, stop := stop + 1 + count), 1 if signed > 0 else -1
+            elements.append(
+                _Element(rows, own, self._widths[i], power, sign, power * trial, power * test)
+            )
+        return elements
+
+    def _spreading(self) -> Reals:
+        """From nodal values and bubbles to coordinates."""
+        matrix, left = np.zeros((self._size, self.scheme.dofs + 2)), 0
+        for element in self._elements:
+            rows, right = element.rows, left + element.nodes.count
+            tip, far = (left, right)[:: element.sign]
+            matrix[rows.start - 1, tip], matrix[rows, tip], matrix[rows, far] = 1, -1, 1
+            np.fill_diagonal(matrix[rows, left + 1 : right], 1)
+            left = right
+        return matrix[:, 1:-1]
+
+    @cached_property
+    def _quadrature(self) -> list[tuple[slice, Reals]]:
+        """Each element's ``places``, and its test functions times the weights there."""
+        rules, stop = [], 0
+        for element in self._elements:
+            rule = tanh_sinh(2 * element.nodes.count)
+            weights = element.width * element.power * np.exp(element.power * rule.logs)
+            tests = _values(element, element.test).T * (weights * rule.weights)
+            rules.append((slice(stop, stop := stop + weights.size), tests))
+        return rules
+
+    def _assembled(self, parts: tuple[Part, ...]) -> Values:
+        matrix: Values = np.zeros((self._size,) * 2)
+        for part in parts:
+            if part.kernel and part.has_history:
+                matrix = matrix + self._times_coefficient(part, self._derivative(part.kernel))
+            else:
+                matrix = matrix + self._local(part)
+        return np.asarray(self._spread.T @ matrix @ self._spread)
+
+    def _local(self, part: Part) -> Values:
+        """``(c u, v)`` or ``(c u', v)``."""
+        coefficient = np.asarray(self._coefficient(part))
+        matrix = np.zeros((self._size,) * 2, coefficient.dtype)
+        for element, (points, tests) in zip(self._elements, self._quadrature, strict=True):
+            rows = element.coordinates
+            factors = coefficient[points] if coefficient.size > 1 else coefficient
+            if not part.kernel:
+                matrix[rows, rows] = tests @ (factors * _values(element, element.trial))
+                continue
+            slopes = element.masses(element.slope(element.trial), 2 * element.nodes.count)
+            factors = factors if part.kernel.side == "left" else -factors
+            matrix[rows, rows] = _values(element, element.test).T @ (factors * slopes)
+        return matrix
+
+    def _times_coefficient(self, part: Part, matrix: Reals) -> Values:
+        """Each test function times a continuous coefficient is interpolated at the nodes."""
+        if not part.functions:
+            return np.asarray(self._coefficient(part) * matrix)
+        shares = [
+            (i, np.append(_BESIDE, np.exp(e.power * e.nodes.logs)))
+            for i, e in enumerate(self._elements)
+        ]
+        values = np.asarray(self._coefficient(part, self._at(shares)))
+        product = values * matrix
+        for element in self._elements:
+            rows, tip = element.rows, element.rows.start - 1
+            changes = (values[rows] - values[tip])[:, 0]
+            product[tip] += changes * np.exp(-element.test * element.nodes.logs) @ matrix[rows]
+        return np.asarray(product)
+
+    def _derivative(self, kernel: Kernel) -> Reals:
+        """``-(v', k * u')`` in coordinates. The two sides of one order share their work."""
+        key = kernel.order, isinstance(kernel, LaplacianHalf)
+        if key not in self._halves:
+            self._halves[key] = self._both_sides(_PowerKernel(*key))
+        return self._halves[key][kernel.side]
+
+    def _both_sides(self, kernel: "_PowerKernel") -> dict[str, Reals]:
+        left, right = np.zeros((2, self._size, self._size))
+        sent, felt = [], []
+        for element in self._elements:
+            own, trial = element.coordinates, element.slope(element.trial)
+            tests = element.test_values() if kernel.low else [element.slope(element.test)]
+            outward, inward = (left, right)[:: element.sign]
+            for test in tests:
+                outward[own, own] += (block := kernel.within(element, test, trial))
+                alike = element.test == element.trial and not kernel.low
+                inward[own, own] += (block if alike else kernel.within(element, trial, test)).T
+            sent.append(element.masses(trial, element.nodes.count))
+            felt.append(np.sum([element.masses(test, element.nodes.count) for test in tests], 0).T)
+        reaches = [_to_edges(element) for element in self._elements]
+        for i, j in combinations(range(len(reaches)), 2):
+            first, second = self._elements[i].coordinates, self._elements[j].coordinates
+            gap = sum(self._widths[i + 1 : j])
+            between = kernel.at(np.add.outer(reaches[j][0] + gap, reaches[i][1]))
+            left[second, first] = felt[j] @ between @ sent[i]
+            right[first, second] = felt[i] @ (between.T @ sent[j])
+        return {
+            "left": (1 if kernel.low else -1) * kernel.scale * left,
+            "right": -kernel.scale * right,
+        }
+
+
+class _PowerKernel:
+    """``scale * r^excess / Gamma(1 + excess)``, or ``scale * soft_log(r, excess)``."""
+
+    def __init__(self, order: float, laplacian: bool) -> None:
+        self.low = order < _LOW_ORDER
+        self._excess = excess = -order if self.low else 1 - order
+        self._soft = laplacian and abs(1 - order) < _NEAR_LOGARITHM and not self.low
+        self.scale = 1.0
+        if self._soft:
+            self.scale = 1 / (math.pi * float(np.sinc(excess / 2)) * math.gamma(1 + excess))
+        elif laplacian:
+            self.scale = 1 / (2 * math.cos(math.pi * order / 2))
+
+    def at(self, distances: Reals) -> Reals:
+        excess = self._excess
+        if self._soft:
+            return soft_log(np.log(distances), excess)
+        return np.asarray(distances**excess * ((1 + excess) / math.gamma(2 + excess)))
+
+    def within(self, element: _Element, outer: _Density, inner: _Density) -> Reals:
+        """The double integral over inner points that are nearer the tip than the outer ones."""
+        own, power, excess = element.nodes, element.power, self._excess
+        rule, basis = tanh_sinh(2 * own.count), at_rule(own, 2 * own.count)
+        logs, lead = math.log(element.width) + power * rule.logs, inner.exponent / power
+        exponents = (outer.exponent + inner.exponent) * rule.logs
+        gram = basis.T * (np.exp(exponents + excess * logs) * rule.weights) @ basis
+        if self._soft:
+            rest = basis.T * (np.exp(exponents) * soft_log(logs, excess) * rule.weights) @ basis
+            sums = gram @ logarithmic_from_tip(own, power, lead, excess)
+            sums += rest @ from_tip(own, power, lead, 1)
+        else:
+            sums = gram @ from_tip(own, power, lead, 1 + excess)
+        return np.asarray(outer.matrix.T @ sums @ inner.matrix / power)
+
+
+def _values(element: _Element, exponent: float) -> Reals:
+    """From coordinates to values at the element's ``places``."""
+    count = 2 * element.nodes.count
+    weights = np.exp(exponent * tanh_sinh(count).logs)[:, None]
+    return np.hstack([np.ones_like(weights), weights * at_rule(element.nodes, count)])
+
+
+def _to_edges(element: _Element) -> tuple[Reals, ...]:
+    """From the points of ``tanh_sinh(count)`` to the element's left and right node."""
+    logs = element.power * tanh_sinh(element.nodes.count).logs
+    return (element.width * np.exp(logs), -element.width * np.expm1(logs))[:: element.sign]

@@ -1,0 +1,47 @@
+"""The measure of ``tol`` on mapped elements, on Chebyshev points of their own coordinate."""
+
+import numpy as np
+
+from .._model.mapped import Mapped, Series
+from .._reference.unit_rules import chebyshev, chebyshev_modes
+from .._types import Reals, Values
+from .error_norm import relative
+from .mapped_plan import MappedPlan
+
+_ROUNDING = 4e-16  # of the function's size: smaller modes are the transform's own noise
+
+
+class MappedComparison:
+    """As ``Comparison``. One point within each margin counts too, since errors peak there."""
+
+    def __init__(self, plan: MappedPlan) -> None:
+        self._count = 2 * int(plan.richer.max()) + 1
+        t, powers = chebyshev(self._count), abs(plan.maps)
+        margins = np.where(powers > 1, (plan.singularities.margin / plan.widths) ** (1 / powers), 0)
+        outside = t[1:].searchsorted(margins).tolist()
+        self._chosen = np.concatenate(
+            [
+                np.arange(e * t.size + first, (e + 1) * t.size)[:: 1 if power > 0 else -1]
+                for e, (first, power) in enumerate(zip(outside, plan.maps.tolist(), strict=True))
+            ]
+        )
+
+    def values(self, function: Series) -> Values:
+        """From left to right."""
+        assert isinstance(function, Mapped)
+        return function.on_grid(self._count).take(self._chosen)
+
+    def largest(self, function: Series) -> float:
+        return float(np.abs(self.values(function)).max())
+
+    def difference(self, coarse: Mapped, fine: Mapped) -> tuple[float, float]:
+        values = self.values(fine)
+        size = float(np.abs(values).max())
+        return relative(float(abs(values - self.values(coarse)).max()), size), size
+
+    def profile(self, fine: Series, size: float) -> Reals:
+        """Chebyshev modes, with each weight rounded to a polynomial, which leaves no tail."""
+        assert isinstance(fine, Mapped)
+        values = fine.on_grid(self._count, fine.exponents.round())
+        modes = abs(values @ chebyshev_modes(self._count)) / (size or 1)
+        return np.asarray(modes * (modes > _ROUNDING))

@@ -1,0 +1,111 @@
+"""A plan of a few mapped elements of high degree, and how it is refined."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._discrete.mapped.gaps import gaps
+from .._model import positions
+from .._model.mesh import Mesh
+from .._model.scheme import Scheme
+from .._sampling.resolved import Resolved
+from .._types import Indices, Reals
+from .plan import Plan
+from .singularities import Singularities
+
+# Each degree has tables of its own, so there are few. Each is about a fifth above the last.
+DEGREES = (6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 48, 58, 70)
+HIGHEST = DEGREES[-2]
+_AFTER_A_CUT = 40
+# An element with a tail above the first has not taken shape, and is halved. Any other mapped one
+# is held back by its tip, and is cut at this share of its width from there.
+_SHAPELESS, _TOWARD_TIP = 1e-5, 1 / 8
+_OVERSHOOT = 3  # a marked element is refined to this far below the threshold
+
+
+class Span(NamedTuple):
+    """An element, with ``map`` as in ``Mapped``."""
+
+    start: float
+    stop: float
+    map: float
+    degree: int
+
+
+def listed_degree(wanted: float) -> int:
+    """The least that is enough, or else the highest."""
+    return DEGREES[bisect_left(DEGREES, min(wanted, HIGHEST))]
+
+
+@dataclass(frozen=True, eq=False)
+class MappedPlan(Plan):
+    """Its two schemes have one mesh."""
+
+    maps: Reals
+    _gaps: dict[Resolved, Reals] = field(default_factory=dict)
+
+    @classmethod
+    def over(cls, spans: list[Span], singularities: Singularities) -> MappedPlan:
+        starts, stops, maps, degrees = zip(*spans, strict=True)
+        nodes = positions.at([*starts, stops[-1]])
+        return cls(nodes, np.array(degrees), singularities, np.array(maps, float))
+
+    @cached_property
+    def richer(self) -> Indices:
+        return np.array([DEGREES[DEGREES.index(p) + 1] for p in self.degrees.tolist()])
+
+    @cached_property
+    def schemes(self) -> tuple[Scheme, Scheme]:
+        mesh, test = Mesh._build(self.nodes, self.widths, maps=self.maps), self.singularities.test
+        return Scheme(mesh, self.degrees, test), Scheme(mesh, self.richer, test)
+
+    @cached_property
+    def weights(self) -> Reals:
+        return np.ones(self.degrees.size)
+
+    def total_gaps(self, data: Iterable[Resolved]) -> Reals:
+        """What the richer scheme misses of all the data, as an error by element."""
+        total, singularities = np.zeros(self.degrees.size), self.singularities
+        for each in data:
+            if each not in self._gaps:
+                scales = singularities.reach, singularities.form.order
+                self._gaps[each] = gaps(each, self.schemes[1], *scales)
+            total += self._gaps[each]
+        return total
+
+    def refined(self, tails: Reals, threshold: float) -> MappedPlan:
+        """Raise or cut each element whose tail is above the threshold; if none is, raise all."""
+        spans, marked, ends = [], tails > threshold, self.nodes.real.tolist()
+        rows = zip(ends, ends[1:], self.maps.tolist(), self.degrees.tolist(), strict=False)
+        for span, tail, own in zip(map(Span._make, rows), tails.tolist(), marked, strict=True):
+            if not own and marked.any():
+                spans.append(span)
+                continue
+            # Digits are taken to grow in proportion to the degree.
+            growth = math.log(threshold / _OVERSHOOT) / math.log(min(tail, 0.1)) if own else 1
+            wanted = max(span.degree * growth, span.degree + 1)
+            if span.degree < HIGHEST and (wanted <= DEGREES[-1] or span.degree < _AFTER_A_CUT):
+                spans.append(span._replace(degree=listed_degree(wanted)))
+            else:
+                spans += self._cut(span, tail)
+        return self.over(spans, self.singularities)
+
+    def _cut(self, span: Span, tail: float) -> list[Span]:
+        start, stop, power, _ = span
+        share = _TOWARD_TIP if abs(power) > 1 and tail < _SHAPELESS else 0.5
+        middle = start + (stop - start) * (share if power > 0 else 1 - share)
+        left, right = self.singularities.form.domain
+        # Collocation is quickest with tips toward the base point. Else an end must be a tip.
+        if self.singularities.test == "local":
+            plain = 1 if self.singularities.form.facing == "left" else -1
+        else:
+            plain = -1 if stop == right and start != left and power > 0 else 1
+        first, second = (power, plain) if power > 0 else (plain, power)
+        return [Span(start, middle, first, _AFTER_A_CUT), Span(middle, stop, second, _AFTER_A_CUT)]

@@ -76,6 +76,7 @@ def test_polyfractonomials_converge_at_a_high_algebraic_rate(lam):
     assert coarse / fine > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "cells"), [(1.1, 6000), (1.4, 1500), (1.8, 1500)])
 def test_crank_nicolson_is_of_second_order(alpha, cells):
     runs = (plume_run(alpha, n, n // 15) for n in (cells, 2 * cells))

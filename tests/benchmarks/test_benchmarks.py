@@ -82,6 +82,7 @@ def test_a_row_shows_the_fastest_run_that_is_accurate_enough():
     assert accuracy.cells(measured, 1e-8)[-1] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_pycaputo")
 def test_targets():
     report = targets.run(quick=True)
@@ -91,11 +92,13 @@ def test_targets():
     assert "left out" in report.markdown()
 
 
+@pytest.mark.slow
 def test_scaling():
     for (kind, _), error in errors(scaling.run(quick=True)).items():
         assert error <= (1e-6 if kind == "noisy load" else 1e-11)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("without_pycaputo")
 def test_accuracy(tmp_path, monkeypatch):
     monkeypatch.setattr(curves, "_CAP", np.inf)
@@ -135,6 +138,7 @@ def test_rounding():
     assert max(errors) < 1e-12
 
 
+@pytest.mark.slow
 def test_the_command_pins_threads_and_saves_what_it_prints(tmp_path):
     command = [sys.executable, "-X", "utf8", "-m", "benchmarks", "history", "--quick", "--output"]
     printed = subprocess.check_output(

@@ -179,6 +179,7 @@ def test_only_long_work_shows_progress(delay, shown, monkeypatch, capsys):
     assert (logger.level, logger.handlers) == (logging.NOTSET, [])
 
 
+@pytest.mark.slow
 def test_the_module_runs_and_fails_without_a_traceback():
     command = [sys.executable, "-m", "fracsem", "solve", "--alpha", "3", "--f", "1"]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -186,6 +187,7 @@ def test_the_module_runs_and_fails_without_a_traceback():
     assert result.stderr.startswith("Error: alpha")
 
 
+@pytest.mark.slow
 def test_the_library_loads_nothing_of_the_command_line():
     code = "import sys, fracsem; assert not {'typer', 'rich', 'matplotlib'} & set(sys.modules)"
     code += "; assert not {'openpyxl', 'scipy.io'} & set(sys.modules)"

@@ -155,6 +155,7 @@ def test_pairs_with_an_element_between(alpha, widths):
     assert block_error(alpha, fs.Mesh(np.cumsum([0, *widths])), 2, 0, 5) < 1e-13
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "nodes"),
     [(1.5, (-1, 0, 1)), (1.99, (-1, 0, 1e-6)), (1.01, (-1e-6, 0, 1)), (1.9, (0, 1, 1.01, 2))],

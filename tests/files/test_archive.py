@@ -55,6 +55,7 @@ def test_numpy_opens_the_file(path):
         np.testing.assert_array_equal(file["matrix"], ARRAYS["matrix"])
 
 
+@pytest.mark.slow
 def test_no_altered_byte_changes_what_is_read(path):
     original, refusals = path.read_bytes(), []
     for index in range(len(original)):

@@ -17,6 +17,7 @@ def paper(*arguments):
     return CliRunner().invoke(app, ["paper", *map(str, arguments)])
 
 
+@pytest.mark.slow
 def test_every_experiment_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.setitem(EXPERIMENTS, "retrieval", partial(retrieval.run, most_elements=10))
     folder = tmp_path / "new" / "folder"

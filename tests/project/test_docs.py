@@ -19,8 +19,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 RUN, SHOWN = {"python", "sh"}, {"bash", "text", "math", "toml", "csv"}
-
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+SLOW = {"README", "accuracy", "command-line", "gallery", "paper", "plume", "tutorial"}
 
 
 def blocks(page):
@@ -62,7 +61,10 @@ def folder(page, tmp_path_factory, monkeypatch):
     pyplot.close("all")
 
 
-@each_page
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, id=p.name, marks=pytest.mark.slow if p.stem in SLOW else ()) for p in PAGES],
+)
 @pytest.mark.usefixtures("folder")
 def test_the_examples_run(page):
     names = {"__name__": "__main__"}
@@ -79,7 +81,7 @@ def test_the_examples_run(page):
             assert done.returncode == 0, f"{place}:\n{done.stdout}{done.stderr}"
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_resolve(page):
     for path, anchor in links(page):
         assert path.exists(), f"{path} is missing"

@@ -60,6 +60,7 @@ def test_bagley_torvik():
     assert relative_error(fs.solve(op, 0, domain=(-1, 1), bc=(1, 0), tol=1e-10)(X), known) < 1e-10
 
 
+@pytest.mark.slow
 def test_fractional_airy():
     x = [0.5, -0.02, 0.1, 0.97]
     known = airy(x)

@@ -177,6 +177,7 @@ def test_threads_may_sweep_and_share_a_factorization(solver):
     assert_allclose(shared, -3 * 0.25**1.5 * alphas, rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_process_pool_returns_solutions_and_failures():
     solve = partial(fs.solve, f=1, scheme=GRADED)
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:

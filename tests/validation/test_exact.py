@@ -67,6 +67,7 @@ def test_thin_layers_at_order_two():
     assert_close(one_sided(2, 1e8, [Power()], X, bc=(2, 3), caputo=True), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [150, 100 + 90j, -150])
 def test_cancelling_the_growth_agrees_with_brute_force(lam):
     with mp.workdps(200):
@@ -85,6 +86,7 @@ def test_a_huge_reaction_balances_the_load():
     assert_allclose(-1e8 * u, [1, 2], rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [0, 3, -1e3, 1e8, 40 - 300j])
 @pytest.mark.parametrize(("alpha", "beta"), [(1.01, 0), (1.7, 0), (2, 0), (1.6, 1)])
 def test_exponential_loads_agree_with_their_taylor_series(alpha, beta, lam):

@@ -10,6 +10,7 @@ from validation.mittag_leffler import mp
 from validation.plume import plume
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "reach"), [(1.1, 1.7), (1.4, 5), (1.8, 12)])
 def test_body_against_the_power_series(alpha, reach):
     y = np.linspace(-reach, reach, 41)

@@ -49,6 +49,7 @@ def apply(derivative, u, domain, x):
     return sign**n * difference(n, lambda y: integral(n - derivative.alpha, u, base, y), x, h)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*KINDS[KINDS.index("drift") :], "ordinary", "right_sided"])
 def test_the_solution_satisfies_the_equation(kind):
     candidates = (problem_at(KINDS.index(kind) + k * len(KINDS)) for k in range(20))

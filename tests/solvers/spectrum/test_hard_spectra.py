@@ -61,6 +61,7 @@ def test_coulomb_and_centrifugal_terms(l):  # noqa: E741
     assert values == pytest.approx(1.5 - 1 / (N[:3] + l) ** 2, rel=1e-8)
 
 
+@pytest.mark.slow
 def test_an_attraction_that_leaves_no_spectrum_is_named():
     with pytest.raises(fs.ToleranceError, match="attracts"):
         fs.eigs(FREE + (lambda x: -1 / x**2), 1, tol=1e-3)

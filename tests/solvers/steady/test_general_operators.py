@@ -97,6 +97,7 @@ def test_the_half_laplacian_with_drift(v):
     )
 
 
+@pytest.mark.slow
 def test_the_laplacian_with_a_complex_potential_that_jumps():
     def u(x):
         return (x * (1 - x)) ** 0.6 / gamma(2.2)
@@ -157,6 +158,7 @@ def test_order_two_agrees_with_solve_bvp(second):
     assert relative_error(u(X), peer.sol(X)[0]) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "v", "lower"),
     [
@@ -229,6 +231,7 @@ def test_sums_with_coefficients(terms, u):
     check(sum(c * d for c, d in terms) - 1, f, u(X), bc=(u(0), u(1)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "c",
     [jump, np.sqrt, lambda x: 1 - x, lambda x: 1 + 99 * (abs(x - 0.37) < 1e-3)],

@@ -63,6 +63,7 @@ def reference_system(mu, lam, nodes, degrees, f):
     return matrix[1:-1, 1:-1], load[1:-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mu", "lam", "nodes", "degrees"),
     [(0.5, 3.0, [0, 0.2, 0.7, 1], [2, 3, 2]), (0.125, -1 + 2j, [0, 1.5, 1.625, 2], [2, 1, 3])],

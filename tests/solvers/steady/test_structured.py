@@ -174,6 +174,7 @@ def test_a_long_two_sided_chain_of_mixed_degrees(kind):
     assert abs(u(X) - X**2 * (1 - X) ** 2).max() < 1e-11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "alpha", "lam"), [("uniform", 1.5, 1e4), ("uniform", 2, -50), ("random", 1.3, 3)]
 )

@@ -6,6 +6,7 @@ from validation.problems import KINDS, kind_of, problem_at
 from validation.sweep import keeps_promise, run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", range(len(KINDS)), ids=lambda i: f"{i}-{kind_of(i)}")
 def test_the_promise_is_kept(index):
     outcome = run(problem_at(index))

@@ -76,6 +76,7 @@ def test_layers_oscillation_and_complex_lambda(alpha, lam):
     check(state(alpha, lam, ONE), 1e-10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("alpha", [1.1, 1.7])
 @pytest.mark.parametrize(
     "load",
@@ -191,6 +192,7 @@ def test_a_few_samples():
     check(state(1.3, 5, load), 1e-10)
 
 
+@pytest.mark.slow
 def test_ten_thousand_noisy_samples():
     t = np.linspace(0, 1, 10_000)
     y = np.cos(5 * t) + 0.3 * np.random.default_rng(0).standard_normal(t.size)
@@ -213,6 +215,7 @@ def test_noise_that_a_loose_tolerance_need_not_resolve(seed):
     assert_promise(fs.solve(fs.RiemannLiouville(1.97), fs.Samples(t, y), tol=1e-4), x, values, 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("centre", [0.186, 0.401, 0.576, 0.648, 0.814])
 @pytest.mark.parametrize("shape", [forcing.gaussian, forcing.front])
 @pytest.mark.parametrize("alpha", [1.3, 2])
@@ -247,6 +250,7 @@ def test_a_refusal_survives_pickling():
     assert (str(copy), copy.solution(0.5)) == ("not met", best(0.5))
 
 
+@pytest.mark.slow
 def test_a_refusal_names_noise():
     rng = np.random.default_rng(0)
     with pytest.raises(fs.ToleranceError, match=r"noisy.*Samples") as caught:
@@ -318,6 +322,7 @@ def test_near_an_eigenvalue(gap, tol):
     check(state(1.5, -FIRST_EIGENVALUE * (1 + gap), ONE), tol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [-3e-7, 8e-7, 1.6e-5, -6.5e-5])
 @pytest.mark.parametrize("k", [2.753, 5.633, 10.15])
 def test_rounding_near_an_eigenvalue_is_estimated_with_few_unknowns(k, gap):

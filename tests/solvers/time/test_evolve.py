@@ -41,6 +41,7 @@ def box(a, b):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "sign"), [(1.4, 1), (1.4, -1), (1.1, 1), (1.8, 1)])
 def test_the_stable_plume(alpha, sign):
     def solution(x, t):
@@ -134,6 +135,7 @@ def test_samples_as_the_first_state():
     check(fs.evolve(HEAT, hat, [1e-3, 0.1]), solution, 1e-6)
 
 
+@pytest.mark.slow
 def test_a_front_under_dominant_drift():
     """The solution of Ogata and Banks, at a Peclet number of 1000."""
     d = 1e-3

@@ -22,6 +22,7 @@ def long_series(a, b, z):
         return mp.fsum(z**k * mp.rgamma(a * k + b) for k in range(int(450 / a)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b"), [(0.5, 1.5), (1.01, 1.01), (1.5, 5.5), (2, 2)])
 @pytest.mark.parametrize("radius", [75, 85])
 @pytest.mark.parametrize("direction", [1, -1, 0.6 + 0.8j, -0.8 - 0.6j])

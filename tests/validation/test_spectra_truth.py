@@ -27,6 +27,7 @@ def pair(name, first, second, domain=UNIT):
     return pytest.param(first, second, domain, id=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "domain"),
     [
@@ -82,6 +83,7 @@ def test_all_zeros_in_a_disc_are_found():
     assert np.sort_complex(zeros_within(f, 6)) == pytest.approx(inside, rel=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("s", [0.3, 0.5, 0.95])
 def test_the_laplacian_agrees_with_rayleigh_ritz(s):
     n = np.arange(250)

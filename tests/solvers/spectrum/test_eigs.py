@@ -64,6 +64,7 @@ def test_known_values(op, domain, known):
     assert [mode.domain for mode in modes] == [domain] * len(known)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [fs.RiemannLiouville, fs.Caputo])
 @pytest.mark.parametrize(
     ("alpha", "k"),
@@ -167,6 +168,7 @@ def test_any_units(domain, size):
     assert modes[0].l2_error(np.zeros_like) == pytest.approx(1, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("s", "tol"), [(0.02, 1e-6), (0.1, 1e-7), (0.25, 1e-9), (0.95, 1e-9)])
 def test_the_laplacian_agrees_with_rayleigh_ritz(s, tol):
     values, _ = fs.eigs(fs.FractionalLaplacian(s), 3, domain=(-1, 1), tol=tol)

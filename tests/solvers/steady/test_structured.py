@@ -68,6 +68,7 @@ def disagreement(op, scheme, **problem):
     return abs(structured - dense).max() / abs(dense).max()
 
 
+@pytest.mark.slow
 @seeded
 @given(one_sided())
 def test_one_sided_solves_agree(problem):

@@ -206,6 +206,7 @@ def test_ten_thousand_noisy_samples():
     assert_promise(fs.solve(D, fs.Samples(t, y), tol=1e-6), X, values, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_noise_that_a_loose_tolerance_need_not_resolve(seed):
     t = np.linspace(0, 1, 81)

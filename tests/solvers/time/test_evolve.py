@@ -80,6 +80,7 @@ def test_a_vanishing_coefficient_and_a_moving_end_value():
     check(result, lambda x, t: np.exp(-t) * x**3, 1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("s", "value"), [(0.5, 1.157773883698), (0.75, 1.597503545650)])
 def test_the_first_mode_of_the_laplacian_decays_at_its_eigenvalue(s, value):
     op = fs.FractionalLaplacian(s)
@@ -105,6 +106,7 @@ def test_the_heat_equation(op):
     check(result, sine_series(lambda k: 4 * (1 - np.cos(k)) / k**3), 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edges", [(0, 1), (0, 0.37), (0.3, 0.6), (0.4137, 0.4148)])
 def test_steps_and_pulses_that_need_not_match_the_ends(edges):
     u0, solution = box(*edges)
@@ -233,6 +235,7 @@ def test_a_state_that_washes_out_needs_atol():
     assert abs(fs.evolve(op, pulse, [3], atol=1e-8)[0](X)).max() < 1e-8
 
 
+@pytest.mark.slow
 def test_growth_past_the_range_of_floats():
     with pytest.raises(fs.FracsemError, match="range of floats"):
         fs.evolve(HEAT + 1000, 1, [1], tol=1e-3)

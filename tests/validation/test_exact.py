@@ -22,6 +22,7 @@ def long_series(a, b, z):
         return mp.fsum(z**k * mp.rgamma(a * k + b) for k in range(int(450 / a)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b"), [(0.5, 1.5), (1.01, 1.01), (1.5, 5.5), (2, 2)])
 @pytest.mark.parametrize("radius", [75, 85])
 @pytest.mark.parametrize("direction", [1, -1, 0.6 + 0.8j, -0.8 - 0.6j])
@@ -67,6 +68,7 @@ def test_thin_layers_at_order_two():
     assert_close(one_sided(2, 1e8, [Power()], X, bc=(2, 3), caputo=True), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [150, 100 + 90j, -150])
 def test_cancelling_the_growth_agrees_with_brute_force(lam):
     with mp.workdps(200):
@@ -85,6 +87,7 @@ def test_a_huge_reaction_balances_the_load():
     assert_allclose(-1e8 * u, [1, 2], rtol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lam", [0, 3, -1e3, 1e8, 40 - 300j])
 @pytest.mark.parametrize(("alpha", "beta"), [(1.01, 0), (1.7, 0), (2, 0), (1.6, 1)])
 def test_exponential_loads_agree_with_their_taylor_series(alpha, beta, lam):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
@@ -100,7 +101,7 @@ class Form:
     def order(self) -> float:
         return max((part.order for part in self.parts), default=0.0)
 
-    @property
+    @cached_property
     def leading(self) -> list[Part]:
         return [part for part in self.parts if part.order == self.order]
 
@@ -155,17 +156,19 @@ class Form:
         more = np.setdiff1d(np.append(beside, between), edges)
         return np.union1d(self._even_places, more[(more > edges[0]) & (more < edges[-1])])
 
-    @property
+    @cached_property
     def _even_places(self) -> Reals:
         return np.asarray(self.domain[0] + self.length * _spread(_EVEN))
 
     @cached_property
     def sizes(self) -> list[float]:
         """Each coefficient's mean size. Marked features are narrow, and count for little."""
+        if self.constant:
+            return [abs(part.scale) for part in self.parts]
         even = np.searchsorted(self.places, self._even_places)
         return [float(np.abs(values[even]).mean()) for values in self.samples]
 
-    @property
+    @cached_property
     def strength(self) -> float:
         """The size of the leading coefficient."""
         return max(s for p, s in zip(self.parts, self.sizes, strict=True) if p.order == self.order)
@@ -175,11 +178,11 @@ class Form:
         """The length below which the highest order outweighs the rest: a layer's thickness."""
         sized, top = zip(self.parts, self.sizes, strict=True), self.strength
         logs = [
-            np.log(top / size) / (self.order - part.order) - np.log(self.length)
+            (math.log(top) - math.log(size)) / (self.order - part.order) - math.log(self.length)
             for part, size in sized
             if part.order < self.order and size and top
         ]
-        return float(self.length * np.exp(np.clip(min(logs, default=0.0), -23.0, 0.0)))
+        return self.length * math.exp(max(min([0.0, *logs]), -23.0))
 
     def _check_order(self, op: Operator) -> None:
         if self.order <= 1 and not any(isinstance(p.kernel, LaplacianHalf) for p in self.leading):
@@ -188,14 +191,8 @@ class Form:
                 "ends: it must lie in 1 < alpha <= 2, or belong to a FractionalLaplacian "
                 "(whose order 2 s must then be at least that of every other term)"
             )
-        pairs = zip(self.parts, self.samples, strict=True)
-        absent = ~np.any([values for part, values in pairs if part.order == self.order], axis=0)
-        if (stretch := absent[1:] & absent[:-1]).any():
-            raise ValueError(
-                f"the leading coefficient of `{op}` is zero on a whole stretch, near x = "
-                f"{self.places[np.argmax(stretch)]:.6g}; it may vanish at "
-                "single points only, so solve on the part of the domain where it does not"
-            )
+        if not self.constant:
+            self._check_present(op)
         for side in self.slope_sides:
             based = self.based_at(side)
             slope_order = max(p.order for p in based if p.caputo)
@@ -205,6 +202,16 @@ class Form:
                     f"slope at the {side} end, which the term of order {self.order:g} does not "
                     "leave, so this sum is not defined on its own solutions"
                 )
+
+    def _check_present(self, op: Operator) -> None:
+        pairs = zip(self.parts, self.samples, strict=True)
+        absent = ~np.any([values for part, values in pairs if part.order == self.order], axis=0)
+        if (stretch := absent[1:] & absent[:-1]).any():
+            raise ValueError(
+                f"the leading coefficient of `{op}` is zero on a whole stretch, near x = "
+                f"{self.places[np.argmax(stretch)]:.6g}; it may vanish at "
+                "single points only, so solve on the part of the domain where it does not"
+            )
 
     def check_end_value(self, side: str) -> None:
         """Refuse a nonzero value at an end where no solution can have one."""

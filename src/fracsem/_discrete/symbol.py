@@ -38,6 +38,18 @@ def skew(form: Form, samples: list[Values] | None = None) -> Reals:
     return np.asarray(np.angle(forward / scale * np.conj(backward / scale)) / (2 * np.pi))
 
 
+def end_skews(form: Form) -> tuple[float, float]:
+    """``skew`` nearest the two ends. One leading term has its own, whatever its coefficient."""
+    part = form.leading[0]
+    if isinstance(part.kernel, LaplacianHalf) and len(form.leading) == 2:
+        return 0.0, 0.0
+    if part.kernel and len(form.leading) == 1:
+        theta = (part.order / 2 - round(part.order / 2)) * (1 if part.kernel.side == "left" else -1)
+        return theta, theta
+    skews = skew(form)
+    return float(skews[0]), float(skews[-1])
+
+
 def damping(form: Form) -> Reals:
     """At each place, the least rate at which short waves die under ``u_t = op u``."""
     leading = leading_symbol(form)

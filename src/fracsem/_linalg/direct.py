@@ -5,6 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs
+from scipy.linalg.lapack import dgetrf, dgetrs, zgetrf, zgetrs
 
 from .._types import Reals, Values
 from .limits import require_memory
@@ -17,7 +18,7 @@ class Factors(Protocol):
 
 
 def row_scales(largest: Reals) -> Reals:
-    if not largest.all() or not np.isfinite(largest).all():
+    if not 0 < largest.min(initial=1) <= largest.max(initial=1) < np.inf:
         raise np.linalg.LinAlgError("a row is zero or not finite")
     return 1 / largest
 
@@ -27,18 +28,18 @@ class DenseLU:
         self._scales = row_scales(np.abs(matrix).max(axis=1, initial=0))[:, None]
         self._lu = np.multiply(matrix, self._scales, order="F")
         if matrix.size:
-            (getrf,) = get_lapack_funcs(("getrf",), (self._lu,))
+            getrf = zgetrf if self._lu.dtype.kind == "c" else dgetrf
             self._lu, self._pivots, info = getrf(self._lu, overwrite_a=True)
             if info:
                 raise np.linalg.LinAlgError("a pivot is zero")
 
     def solve(self, rhs: Values) -> Values:
-        if np.iscomplexobj(rhs) and not np.iscomplexobj(self._lu):
+        if rhs.dtype.kind == "c" != self._lu.dtype.kind:
             return in_real_arithmetic(self.solve, rhs)
         return self._substitute(rhs * self._scales) if rhs.size else rhs
 
     def _substitute(self, rhs: Values) -> Values:
-        (getrs,) = get_lapack_funcs(("getrs",), (self._lu,))
+        getrs = zgetrs if self._lu.dtype.kind == "c" else dgetrs
         # The wrapper renumbers the pivots in place, so threads must not share them.
         return np.asarray(getrs(self._lu, self._pivots.copy(), rhs)[0])
 

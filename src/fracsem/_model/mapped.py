@@ -105,13 +105,15 @@ class Mapped:
     def at_rule(self) -> Values:
         count = self.degree
         weights = np.exp(np.outer(self.exponents, tanh_sinh(2 * count).logs))
-        polynomials = self.coefficients[:, 1:] @ at_rule(chebyshev_nodes(count), 2 * count).T
+        polynomials = _product(
+            self.coefficients[:, 1:], at_rule(chebyshev_nodes(count), 2 * count).T
+        )
         return np.asarray(self.coefficients[:, :1] + weights * polynomials)
 
     def on_grid(self, count: int, exponents: Reals | None = None) -> Values:
         """Values at ``count`` Chebyshev points of each element, perhaps with other weights."""
         weights = chebyshev(count) ** (self.exponents if exponents is None else exponents)[:, None]
-        polynomials = self.coefficients[:, 1:] @ resampling(self.degree, count)
+        polynomials = _product(self.coefficients[:, 1:], resampling(self.degree, count))
         return np.asarray(self.coefficients[:, :1] + weights * polynomials)
 
     def layered(self) -> Piecewise:
@@ -135,6 +137,14 @@ class Mapped:
 
 Series: TypeAlias = Piecewise | Mapped
 """A solution on either kind of element."""
+
+
+def _product(values: Values, matrix: Reals) -> Values:
+    """``values @ matrix``, without a complex copy of the matrix."""
+    if values.dtype.kind != "c":
+        return np.asarray(values @ matrix)
+    parts = np.concatenate([values.real, values.imag]) @ matrix
+    return np.asarray(parts[: len(values)] + 1j * parts[len(values) :])
 
 
 def _interpolated(values: Values, pieces: Indices, t: Reals) -> Values:

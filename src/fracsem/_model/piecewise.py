@@ -9,9 +9,11 @@ from typing import cast
 import numpy as np
 from numpy.polynomial import legendre
 
+from .._reference.polynomials import legendre_to_cosines
 from .._types import Coefficients, Indices, Positions, Reals, Values
 from . import positions
 
+_FEW = 200  # points; for these, cosines are quicker than a recurrence
 _BATCH = 1 << 15  # points at a time: the recurrence then stays in cache
 
 
@@ -37,17 +39,24 @@ class Piecewise:
 
     def piece_of(self, points: Positions) -> Indices:
         """The piece that holds each position; a node belongs to the piece on its right."""
-        found = np.searchsorted(self.nodes, points, side="right") - 1
-        return np.clip(found, 0, self.nodes.size - 2)
+        return self.nodes[1:-1].searchsorted(points, side="right")
 
     def __call__(self, points: Reals | Positions) -> Values:
         """Values at a one-dimensional array of floats or positions."""
         pieces = self.piece_of(positions.at(points))
         local = 2 * positions.distance(self.nodes[pieces], points) / self.widths[pieces] - 1
-        return self.on_pieces(pieces, np.clip(local, -1, 1)[:, None])[:, 0]
+        return self.on_pieces(pieces, np.maximum(np.minimum(local, 1), -1)[:, None])[:, 0]
 
     def on_pieces(self, pieces: Indices, local: Reals) -> Values:
         """Values at reference coordinates ``local`` ``(len(pieces), points)``."""
+        if local.size <= _FEW:
+            terms = self.coefficients[pieces] @ legendre_to_cosines(self.degree)
+            angles = np.arccos(np.maximum(np.minimum(local, 1), -1))
+            return np.asarray(
+                (np.cos(angles[..., None] * np.arange(self.degree + 1.0)) @ terms[..., None])[
+                    ..., 0
+                ]
+            )
         values = np.empty(local.shape, self.coefficients.dtype)
         step = max(1, _BATCH // local.shape[1])
         for start in range(0, len(pieces), step):

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from functools import cached_property
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from .._reference.polynomials import frozen
 from .._types import Indices, Reals
 from . import checks
 from .mesh import Mesh
@@ -89,9 +91,24 @@ class Scheme:
         if self.test != "local":
             raise ValueError(f'a history store serves test="local" only, got {self.test!r}')
 
+    @classmethod
+    def _build(cls, mesh: Mesh, degrees: Indices, test: str) -> Scheme:
+        """Without checks, for the small schemes of the solvers."""
+        scheme, listed = cls.__new__(cls), degrees.tolist()
+        degree = listed[0] if len(set(listed)) == 1 else tuple(listed)
+        vars(scheme).update(mesh=mesh, degree=degree, test=test, _degrees=frozen(degrees))
+        return scheme
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scheme, (self.mesh, self.degree, self.test, self.fading, self.history)
+
     @property
     def degrees(self) -> Indices:
         """The degree of each element."""
+        return self._degrees
+
+    @cached_property
+    def _degrees(self) -> Indices:
         return np.broadcast_to(np.asarray(self.degree, dtype=np.intp), self.mesh.elements)
 
     @property

@@ -7,10 +7,9 @@ an integral. Only a vector of weights depends on the order.
 import math
 
 import numpy as np
-from scipy.special import exprel
 
 from .._types import Reals
-from .unit_rules import Nodes, above, below_nodes, tanh_sinh
+from .unit_rules import Nodes, above, at_rule, below_nodes, tanh_sinh
 
 
 def from_tip(nodes: Nodes, power: float, lead: float, order: float) -> Reals:
@@ -51,9 +50,10 @@ def toward_tip(nodes: Nodes, targets: Nodes, power: float, order: float) -> Real
 
 def soft_log(logs: Reals, excess: float) -> Reals:
     """``(r^excess - 1) / excess`` from ``log r``, which it is at ``excess = 0``."""
-    return np.asarray(logs * exprel(excess * logs))
+    return np.asarray(np.expm1(excess * logs) / excess) if excess else logs
 
 
 def _dilated(nodes: Nodes, weights: Reals) -> Reals:
-    table = below_nodes(nodes)
-    return np.asarray(weights @ table.reshape(weights.size, -1)).reshape(table.shape[1:])
+    """``p(t r)`` is a polynomial in ``r`` too, so the rule's weights gather at the nodes."""
+    count, gathered = nodes.count, weights @ at_rule(nodes, nodes.count)
+    return np.asarray(gathered @ below_nodes(nodes).reshape(count, -1)).reshape(count, count)

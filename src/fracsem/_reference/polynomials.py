@@ -86,6 +86,15 @@ def trial_slopes(degree: int) -> Reals:
     return frozen(slopes)
 
 
+@lru_cache(maxsize=128)
+def legendre_to_cosines(degree: int) -> Reals:
+    """Row ``n`` holds the coefficients of ``cos(k angle)`` in ``P_n(cos angle)`` (DLMF 18.5.11)."""
+    g = np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, degree + 1)))
+    n, k = np.arange(degree + 1)[:, None], np.arange(degree + 1)
+    present = (k <= n) & ((n - k) % 2 == 0)
+    return frozen(np.where(present, g[abs(n - k) // 2] * g[(n + k) // 2] * (1 + (k > 0)), 0.0))
+
+
 def parity(count: int) -> Reals:
     """``(-1)^k``: what mirroring an element does to Legendre coefficient ``k``."""
     return 1.0 - 2.0 * (np.arange(count) % 2)

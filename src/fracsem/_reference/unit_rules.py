@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Reals
-from .polynomials import frozen
+from .polynomials import frozen, parity
 
 # Steps per unit of the rule's variable that reach rounding: so many per degree, and so many more.
 _STEPS_PER_DEGREE, _SPARE_STEPS = 0.33, 6
@@ -45,7 +45,7 @@ def chebyshev(count: int) -> Reals:
 
 @lru_cache(maxsize=128)
 def _alternating(count: int) -> Reals:
-    weights = (-1.0) ** np.arange(count)
+    weights = parity(count)
     weights[[0, -1]] /= 2
     return frozen(weights)
 
@@ -131,8 +131,8 @@ def at_chebyshev(nodes: Nodes, count: int) -> Reals:
 
 @lru_cache(maxsize=32)
 def below_nodes(nodes: Nodes) -> Reals:
-    """``l_j(t_i r_k)`` for the points ``r`` of ``tanh_sinh``, in the order ``k, i, j``."""
-    return frozen(nodes.lagrange(np.outer(tanh_sinh(nodes.count).points, nodes.points)))
+    """``l_j(t_i t_k)``, in the order ``k, i, j``."""
+    return frozen(nodes.lagrange(np.outer(nodes.points, nodes.points)))
 
 
 @lru_cache(maxsize=16)

@@ -5,6 +5,7 @@ as planned, and one with higher degrees everywhere and deeper layers. The better
 returned. Coefficient tails only decide where to refine.
 """
 
+import logging
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -162,6 +163,8 @@ def _local_refinement_fails(stall: _Stall, *, marked: bool) -> bool:
 
 
 def _log(number: int, plan: Plan, attempt: Attempt[Result]) -> None:
+    if not logger.isEnabledFor(logging.INFO):
+        return
     fine = plan.schemes[1]
     logger.info(
         "round %d: %s tests, %d elements, %d unknowns, estimate %.1e",

@@ -64,7 +64,7 @@ class MappedPlan(Plan):
     @cached_property
     def schemes(self) -> tuple[Scheme, Scheme]:
         mesh, test = Mesh._build(self.nodes, self.widths, maps=self.maps), self.singularities.test
-        return Scheme(mesh, self.degrees, test), Scheme(mesh, self.richer, test)
+        return Scheme._build(mesh, self.degrees, test), Scheme._build(mesh, self.richer, test)
 
     @cached_property
     def weights(self) -> Reals:

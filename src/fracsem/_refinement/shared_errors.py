@@ -46,7 +46,7 @@ def from_ripples(plan: Plan, data: Resolved, response: Response) -> Reals:
     A short wave acts at its own scale. Noise and steep fronts have every scale, and act
     mostly through the first modes that are out of sight.
     """
-    if data.function.nodes.size <= 2:
+    if data.function.coefficients.size <= _EXACT_BEYOND and data.function.nodes.size <= 2:
         return np.zeros(plan.degrees.size)
     return _ripples(plan, data, _wide_projection(plan, data), response)
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .._discrete.form import SIDES, Form
-from .._discrete.symbol import amplification, decisive_layer, skew
+from .._discrete.symbol import amplification, decisive_layer, end_skews, skew
 from .._model import positions
 from .._sampling.resolved import Resolved
 from .._types import Positions, Reals
@@ -72,12 +72,13 @@ class Singularities:
         """``coefficients`` holds the operator's functions, resolved, by their identity."""
         reach, data = form.reach if reach is None else reach, [*data, *coefficients.values()]
         rough = [(item, d.mean) for d in data for item in d.rough if d.mean]
-        anchors = np.union1d(form.domain, [item.point for item, _ in rough])
-        points = np.unique(np.concatenate([anchors, *(d.knots for d in data)]))
+        points = anchors = np.array(sorted({*form.domain, *(item.point for item, _ in rough)}))
+        if knots := [d.knots for d in data if d.knots.size]:
+            points = np.unique(np.concatenate([anchors, *knots]))
         # Memory based at the left end carries a singularity to the right of it.
         carried = np.array(["right" in form.sides, "left" in form.sides])
-        exponents = np.tile(np.where(carried, form.order + 1, np.inf), (points.size, 1))
         sizes = np.zeros((points.size, 2))
+        exponents = sizes + np.where(carried, form.order + 1, np.inf)
         exponents[0, 1], exponents[-1, 0] = (_end_exponent(form, side) for side in SIDES)
         sizes[0, 1], sizes[-1, 0] = end_sizes
         for d in data:
@@ -189,5 +190,5 @@ def _share(form: Form, function: int) -> float:
 def _end_exponent(form: Form, side: str) -> float:
     if side not in form.sides:
         return np.inf
-    theta = skew(form)[0] if side == "left" else -skew(form)[-1]
+    theta = end_skews(form)[0] if side == "left" else -end_skews(form)[1]
     return float(max(form.order / 2 + theta, _LEAST_EXPONENT) + (side in form.slope_sides))

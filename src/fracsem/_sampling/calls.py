@@ -51,7 +51,8 @@ def _at_once(function: Function, x: Reals) -> Values | None:
     if x.size < 2:
         return None
     try:
-        values = np.ma.filled(function(x.copy()), np.nan)
+        values = function(x.copy())
+        values = values if type(values) is np.ndarray else np.ma.filled(values, np.nan)
     except Exception:  # a function of one number; a real fault shows again point by point
         return None
     return np.asarray(values) if np.ndim(values) else None

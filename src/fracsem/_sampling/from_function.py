@@ -1,19 +1,20 @@
 """A user's function, resolved by probing it."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from .._model import positions
 from .._model.operators import Function
 from .._model.piecewise import Piecewise, as_coefficients
-from .._reference.polynomials import gauss, interpolation, parity
+from .._reference.polynomials import frozen, gauss, interpolation, parity
 from .._types import Coefficients, Positions, Reals, Values
 from .calls import NotFiniteError, evaluate
 from .panels import POINTS, Accuracy, Panels
 from .resolved import Resolved, Roughness
 from .rough_points import PowerLaw, Sampler, blind_radius, locate, power_law
+from .smooth import as_one_polynomial
 
 _SEARCHES = 3  # for rough points: each can uncover smaller ones that the last ones hid
 _RESOLUTION = 1e-18  # of the domain: how closely a rough point near 0 is located
@@ -23,6 +24,7 @@ _SMOOTH_TAIL = 1e-11  # a panel with a smaller relative tail is smooth up to its
 _RESOLVED_TAIL = 1e-13  # only below this relative tail is a series cut where it reaches noise
 _LEAST_JUMP = 1e-9  # a smaller relative mismatch is the error of the two series
 _SCAN_GAP = 1e-6  # of the function's peak: a scan that is further off has found a pulse
+_SIGNS = 1024  # of the doubt on successive panels, after which they repeat
 _MOST_FINDS = 100  # more of them are noise, which breakpoints do not cure
 
 
@@ -42,8 +44,11 @@ def from_function(
 ) -> Resolved:
     strict = partial(evaluate, function, name=name, variable=variable)
     lenient = partial(strict, finite=False)
-    panels = _interpolated(strict, lenient, np.union1d(domain, breakpoints), breakpoints, accuracy)
-    data = _finish(panels, lenient, name)
+    unmarked = not (breakpoints.size or accuracy.horizons)
+    data = as_one_polynomial(lenient, domain) if unmarked else None
+    if data is None:
+        points = np.union1d(domain, breakpoints)
+        data = _finish(_interpolated(strict, lenient, points, breakpoints, accuracy), lenient, name)
     if accuracy.scan and (finds := _overlooked(data, lenient, accuracy.scan)).size:
         marked = np.union1d(breakpoints, finds)
         return from_function(function, name, domain, marked, replace(accuracy, scan=0), variable)
@@ -117,14 +122,20 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
     order = np.argsort(np.concatenate(starts))
     joined = np.concatenate(series)[order]
     degree = np.flatnonzero(joined.any(axis=0)).max(initial=0)
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], doubts.size)
+    signs = np.resize(_signs(), doubts.size)
     return Resolved(
         Piecewise(np.append(np.concatenate(starts)[order], edges[-1]), joined[:, : degree + 1]),
         panels.mean,
         tuple(rough),
-        doubt=Piecewise(positions.at(edges), (signs * doubts)[:, None]),
+        doubt=Piecewise(positions.at(edges), as_coefficients((signs * doubts)[:, None])),
         exhausted=panels.exhausted,
     )
+
+
+@cache
+def _signs() -> Reals:
+    """Fixed, but without a pattern."""
+    return frozen(np.random.default_rng(0).choice([-1.0, 1.0], _SIGNS))
 
 
 def _without_noise(panels: Panels) -> Coefficients:

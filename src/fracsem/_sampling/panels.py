@@ -12,6 +12,10 @@ from .rough_points import Sampler
 POINTS = 32
 MAX_PANELS = 20_000
 _START = 64  # panels; no two points are then further apart than a thousandth of the domain
+_PARITY = frozen(parity(POINTS))
+_EVEN = frozen(np.arange(1, _START) / _START)
+# Close to a point that the user named, narrower features are looked for, and some at the ends.
+_CLOSER, _CLOSER_AT_ENDS = frozen(0.125 ** np.arange(1, 9) / _START), 3
 _BLIND_WIDTHS = 2**10  # the Gauss points of a panel this many radii wide keep clear of a blind spot
 _SUSPECT = 3e-4  # of the domain: a panel this thin that still fails holds a rough point
 
@@ -28,6 +32,12 @@ class Accuracy:
     """From the left end up to each of these, probes lie as densely as over the whole domain."""
 
 
+def first_edges() -> Reals:
+    """Those of (0, 1) without any marked point."""
+    steps = _CLOSER[:_CLOSER_AT_ENDS]
+    return np.sort(np.concatenate([[0, 1], _EVEN, steps, 1 - steps]))
+
+
 class Panels:
     """Legendre series between ``edges``, split until each is resolved or cannot be."""
 
@@ -42,11 +52,11 @@ class Panels:
         self._sample, self.points, self._accuracy = sample, points, accuracy
         self.length = length = float(points[-1] - points[0])
         spans = np.array([length, *(horizon - points[0] for horizon in accuracy.horizons)])
-        even = (points[0] + spans[:, None] * np.arange(1, _START) / _START).ravel()
-        # Close to a point that the user named, even narrower features are looked for.
-        steps = length / _START * 0.125 ** np.arange(1, 9)
+        even = (points[0] + spans[:, None] * _EVEN).ravel()
+        steps = length * _CLOSER
         near = np.add.outer(hinted, np.append(steps, -steps)).ravel()
-        cuts = np.concatenate([even, near, points[0] + steps[:3], points[-1] - steps[:3]])
+        at_ends = steps[:_CLOSER_AT_ENDS]
+        cuts = np.concatenate([even, near, points[0] + at_ends, points[-1] - at_ends])
         cuts = cuts[(cuts > points[0]) & (cuts < points[-1])]
         clear = self._clearance(cuts) > 16 * self.thinnest(cuts)
         self.edges = np.union1d(points, cuts[clear])
@@ -54,9 +64,13 @@ class Panels:
         self._stalled = np.zeros(self.tails.size, dtype=bool)
 
     @property
+    def widths(self) -> Reals:
+        return self.edges[1:] - self.edges[:-1]
+
+    @property
     def mean(self) -> float:
         """About the mean absolute value of the function."""
-        return float(np.diff(self.edges) @ abs(self.coefficients[:, :4]).max(axis=1) / self.length)
+        return float(self.widths @ abs(self.coefficients[:, :4]).max(axis=1) / self.length)
 
     def thinnest(self, x: Reals) -> Reals:
         """Below this width too few floats are left to interpolate at."""
@@ -70,14 +84,16 @@ class Panels:
         """Split until done; returns intervals that seem to hold a rough point not yet known."""
         while True:
             low, high = self.edges[:-1], self.edges[1:]
-            width, at_point = high - low, np.isin(self.edges, self.points)
-            failing = self._failing(at_point) & (width > 2 * self.thinnest(np.maximum(-low, high)))
-            first, last = np.flatnonzero(np.diff(failing, prepend=0, append=0)).reshape(-1, 2).T
+            width, at_point = high - low, np.zeros(self.edges.size, bool)
+            at_point[self.edges.searchsorted(self.points)] = True
+            if not (failing := self._failing(at_point)).any():
+                return low[:0], high[:0]
+            failing &= width > 2 * self.thinnest(np.maximum(-low, high))
+            bounded = np.concatenate([[False], failing, [False]])
+            first, last = (bounded[1:] != bounded[:-1]).nonzero()[0].reshape(-1, 2).T
             start, stop = 2 * low[first] - high[first], 2 * high[last - 1] - low[last - 1]
             suspect = stop_at_suspects & (high[last - 1] - low[first] < _SUSPECT * self.length)
-            suspect &= np.searchsorted(self.points, start) == np.searchsorted(
-                self.points, stop, side="right"
-            )
+            suspect &= self.points.searchsorted(start) == self.points.searchsorted(stop, "right")
             failing[failing] = np.repeat(~suspect, last - first)
             self.exhausted = bool(failing.any() and width.size + 3 * failing.sum() > MAX_PANELS)
             if self.exhausted or not failing.any():
@@ -86,11 +102,13 @@ class Panels:
 
     def _failing(self, at_point: Mask) -> Mask:
         """Unresolved panels. A jump too close to an edge to be sampled shows as a mismatch."""
-        mismatch = abs(self.coefficients[:-1].sum(axis=1) - self.coefficients[1:] @ parity(POINTS))
+        mismatch = abs(self.coefficients[:-1].sum(axis=1) - self.coefficients[1:] @ _PARITY)
         explained = 50 * np.maximum(self.tails, self._noise)
         hidden = np.where(at_point[1:-1], 0, mismatch - explained[:-1] - explained[1:]) / 100
-        self.errors = np.maximum.reduce([self.tails, np.append(hidden, 0), np.append(0, hidden)])
-        weights = np.minimum(1, np.diff(self.edges) / self._accuracy.reach)
+        self.errors = errors = self.tails.copy()
+        np.maximum(errors[:-1], hidden, out=errors[:-1])
+        np.maximum(errors[1:], hidden, out=errors[1:])
+        weights = np.minimum(1, self.widths / self._accuracy.reach)
         allowed = self.mean * np.where(self._stalled, self._accuracy.tol / 100, 1e-16)
         return np.asarray((self.errors > self._noise) & (self.errors * weights > allowed))
 
@@ -101,10 +119,11 @@ class Panels:
         even = failing & ~leftward & ~rightward
         cuts = [(low[even] + np.outer([0.25, 0.5, 0.75], (high - low)[even])).ravel()]
         for chosen, near, far in (failing & leftward, low, high), (failing & rightward, high, low):
-            steps = np.outer(2.5 ** -np.arange(1.0, 9), (far - near)[chosen])
-            cuts.append((near[chosen] + steps)[abs(steps) > 0.7 * self.thinnest(near[chosen])])
-        edges = np.union1d(self.edges, np.concatenate(cuts))
-        parent = np.searchsorted(self.edges, edges[:-1], side="right") - 1
+            if chosen.any():
+                steps = np.outer(2.5 ** -np.arange(1.0, 9), (far - near)[chosen])
+                cuts.append((near[chosen] + steps)[abs(steps) > 0.7 * self.thinnest(near[chosen])])
+        edges = np.unique(np.concatenate([self.edges, *cuts]))
+        parent = self.edges.searchsorted(edges[:-1], "right") - 1
         new = failing[parent]
         fresh = self._fit(edges[:-1][new], edges[1:][new])
         # Noise is no smaller on any child; a rough point leaves most children smooth.
@@ -119,7 +138,8 @@ class Panels:
         """Coefficients, the size of their tail, and the tail that rounding alone would give."""
         z, width = gauss(POINTS)[0], (high - low)[:, None]
         x = low[:, None] + width * (1 + z) / 2
-        x = np.clip(x, np.nextafter(low, high)[:, None], np.nextafter(high, low)[:, None])
+        np.maximum(x, np.nextafter(low, high)[:, None], out=x)
+        np.minimum(x, np.nextafter(high, low)[:, None], out=x)
         values = self._sample(x)
         middle = values[:, POINTS // 2, None]
         # The function saw rounded points: interpolate at where they really are.
@@ -134,7 +154,7 @@ class Panels:
             ]
         coefficients[floats <= 2000] = 0
         coefficients[:, :1] += middle
-        variation = np.abs(np.diff(values, axis=1)).sum(axis=1)
+        variation = np.abs(values[:, 1:] - values[:, :-1]).sum(axis=1)
         noise = 4e-15 * np.abs(values).max(axis=1) + 4 * variation / floats
         return coefficients, abs(coefficients[:, -4:]).max(axis=1), noise
 

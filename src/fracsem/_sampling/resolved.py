@@ -60,8 +60,8 @@ class Resolved:
 
     @cached_property
     def peak(self) -> float:
-        """The largest mean over one piece."""
-        return float(abs(self.function.coefficients[:, 0]).max())
+        """About the largest absolute value."""
+        return float(abs(self.function.coefficients).max())
 
     def bends(self, length: float) -> Reals:
         """How far the pieces on either side of each knot are apart, ``length`` beyond it."""

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Reals, Values
+from .._types import Indices, Mask, Reals, Values
 from .resolved import EXPONENT_ERROR
 
 Sampler = Callable[[Reals], Values]
 """Values at floats of any shape; infinite or NaN where the function is not defined."""
 
 _POINTS = 65  # each zoom then narrows the window tenfold
+_SHARES, _FOURTH_DIFFERENCES = np.linspace(0, 1, _POINTS), np.diff(np.eye(_POINTS), 4)
 _MOST_BLIND = 1e-9  # of the domain: within the margin that tol leaves out
 _SAME_LAW = 0.01  # two fits whose exponents differ by more do not see a power law
 
@@ -34,23 +35,35 @@ def locate(sample: Sampler, low: Reals, high: Reals, resolution: float) -> list[
     low, high = low.copy(), high.copy()
     active = np.arange(low.size)
     while active.size:
-        x = np.linspace(low[active], high[active], _POINTS, axis=1)
-        values = sample(x)
-        undefined = ~np.isfinite(values)
-        values = np.where(undefined, 0, values)
-        rough = np.abs(np.diff(values, 4, axis=1))
-        hit = undefined.any(axis=1)
-        centre = np.where(hit, undefined.argmax(axis=1), rough.argmax(axis=1) + 2)
-        # Where a whole stretch is undefined, its middle is the pole: close in on all of it.
-        last = np.where(hit, _POINTS - 1 - undefined[:, ::-1].argmax(axis=1), centre)
-        filled = last - centre > _POINTS // 2
-        visible = ~filled & hit | ~hit & (rough.max(axis=1) > 2e-14 * np.abs(values).max(axis=1))
-        rows, active = np.flatnonzero(visible), active[visible]
-        low[active] = x[rows, np.maximum(centre[rows] - 3, 0)]
-        high[active] = x[rows, np.minimum(last[rows] + 3, _POINTS - 1)]
-        finest = np.maximum(_POINTS * np.spacing(np.maximum(-low, high)), resolution)
-        active = active[(high - low > finest)[active]]
+        starts, stops = low[active], high[active]
+        x = starts[:, None] + (stops - starts)[:, None] * _SHARES
+        x[:, -1] = stops
+        first, last, visible = _roughest(sample(x))
+        rows, active = visible.nonzero()[0], active[visible]
+        starts = low[active] = x[rows, np.maximum(first[rows] - 3, 0)]
+        stops = high[active] = x[rows, np.minimum(last[rows] + 3, _POINTS - 1)]
+        finest = np.maximum(_POINTS * np.spacing(np.maximum(-starts, stops)), resolution)
+        active = active[stops - starts > finest]
     return [_pinpoint(sample, *window) for window in zip(low.tolist(), high.tolist(), strict=True)]
+
+
+def _roughest(values: Values) -> tuple[Indices, Indices, Mask]:
+    """By row, the first and last index of the roughest place, and whether it can be seen."""
+    defined = np.isfinite(values)
+    if not (whole := defined.all()):
+        values = np.where(defined, values, 0)
+    rough = np.abs((values - values[:, :1]) @ _FOURTH_DIFFERENCES)
+    centre, visible = (
+        rough.argmax(axis=1) + 2,
+        rough.max(axis=1) > 2e-14 * np.abs(values).max(axis=1),
+    )
+    if whole:
+        return centre, centre, visible
+    # Where a whole stretch is undefined, its middle is the pole: close in on all of it.
+    hit = ~defined.all(axis=1)
+    first = np.where(hit, defined.argmin(axis=1), centre)
+    last = np.where(hit, _POINTS - 1 - defined[:, ::-1].argmin(axis=1), centre)
+    return first, last, np.where(hit, last - first <= _POINTS // 2, visible)
 
 
 def _pinpoint(sample: Sampler, low: float, high: float) -> float:

@@ -64,6 +64,8 @@ def checked_tolerance(tol: float) -> float:
 def checked_breakpoints(
     breakpoints: Iterable[float], domain: tuple[float, float], name: str = "breakpoints"
 ) -> Reals:
+    if isinstance(breakpoints, tuple) and not breakpoints:
+        return np.empty(0)
     points = np.unique(checks.reals(name, breakpoints))
     outside = points[(points < domain[0]) | (points > domain[1])]
     if outside.size:

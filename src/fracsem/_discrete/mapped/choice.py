@@ -10,7 +10,7 @@ from ..._model.mesh import Mesh
 from ..._model.scheme import Scheme
 from ..._sampling.resolved import Resolved
 from ..form import Form
-from ..symbol import skew
+from ..symbol import end_skews, skew
 from .collocation import Collocation, lead_exponent
 from .galerkin import Galerkin
 from .system import MappedSystem
@@ -67,6 +67,9 @@ def mapped_system(form: Form, scheme: Scheme, coefficients: Mapping[int, Resolve
 
 def end_exponents(form: Form, coefficients: Mapping[int, Resolved]) -> tuple[float, float]:
     """The powers of the distance with which a solution vanishes at the two ends."""
+    if not any(part.functions for part in form.leading):
+        left, right = end_skews(form)
+        return form.order / 2 + left, form.order / 2 - right
     samples = []
     for part in form.parts:
         values = np.full(2, part.scale)

@@ -31,6 +31,7 @@ from .system import MappedSystem
 # Solutions are held at this many more points than the highest degree. The first element's is then
 # exact for the usual powers.
 _SPARE_POINTS = 4
+_ENTRY_ROUNDING = 5  # an entry is a long sum, and off by about this many roundings
 
 
 class _Element(NamedTuple):
@@ -97,7 +98,7 @@ class Collocation(MappedSystem):
 
     @property
     def places(self) -> Reals:
-        return self._nodes.x
+        return self._nodes.x if self._step > 0 else 1 - self._nodes.x
 
     def rows(self, values: Values) -> Values:
         return values
@@ -128,8 +129,10 @@ class Collocation(MappedSystem):
         series[..., 0], series[..., 1:] = base[:, None], values.T.reshape(len(series), -1, count)
         return series[:, :: self._step]
 
-    def cancellation(self, state: Values) -> float:
-        return float(abs(self._at_far_end) @ np.abs(state))
+    def magnitudes(self, states: Values) -> Reals:
+        sizes = np.abs(states)
+        through_c = np.abs(self._column) * (abs(self._at_far_end) @ sizes)
+        return np.asarray(_ENTRY_ROUNDING * (np.abs(self.matrix) @ sizes + 2 * through_c))
 
     def _shares(self) -> list[tuple[int, Reals]]:
         return [(e.number, own) for e, own in zip(self._elements, self._nodes.shares, strict=True)]

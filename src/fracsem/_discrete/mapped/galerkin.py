@@ -11,7 +11,7 @@ An element's *coordinates* are its value at the tip and then ``p`` at its nodes,
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ from .system import MappedSystem
 _NEAR_LOGARITHM = 0.3
 # Below this order a term is taken as (v, k' * u'). Near a tip, the constant in k * u' would
 # outweigh all that a slope v' is meant to see.
-_LOW_ORDER = 0.7
+_LOW_ORDER = 0.92
 _BESIDE = 1e-60  # of a width: where a coefficient is read for its value at the tip
 
 
@@ -59,7 +59,8 @@ class _Element(NamedTuple):
     def slope(self, exponent: float) -> _Density:
         """``u' dx``."""
         matrix = np.zeros((self.nodes.count, self.nodes.count + 1))
-        matrix[:, 1:] = self.sign * (self.nodes.euler + exponent * np.eye(self.nodes.count))
+        matrix[:, 1:] = self.sign * self.nodes.euler
+        matrix.ravel()[1 :: self.nodes.count + 2] += self.sign * exponent
         return _Density(exponent, matrix)
 
     def test_values(self) -> list[_Density]:
@@ -77,6 +78,36 @@ class _Element(NamedTuple):
         return np.asarray(weights[:, None] * (at_rule(self.nodes, degree) @ density.matrix))
 
 
+class _Joining:
+    """Between coordinates and unknowns, which are the bubbles and the inner nodes' values."""
+
+    def __init__(self, elements: list[_Element]) -> None:
+        hats = np.zeros((elements[-1].rows.stop, len(elements) + 1))
+        for i, element in enumerate(elements):
+            rows, (tip, far) = element.rows, (i, i + 1)[:: element.sign]
+            hats[rows.start - 1, tip], hats[rows, tip], hats[rows, far] = 1, -1, 1
+        self._hats = hats[:, 1:-1]
+        self._sources = np.concatenate([np.arange(e.rows.start, e.rows.stop) for e in elements])[
+            :-1
+        ]
+        self._nodes = [e.rows.stop - i - 2 for i, e in enumerate(elements[:-1])]
+
+    def spread(self, states: Values) -> Values:
+        bubbles = states.copy()
+        bubbles[self._nodes] = 0
+        coordinates = self._hats @ states[self._nodes]
+        coordinates[self._sources] += bubbles
+        return np.asarray(coordinates)
+
+    def collect(self, rows: Values, *, signs: bool = True) -> Values:
+        collected = rows[self._sources]
+        collected[self._nodes] = (self._hats if signs else abs(self._hats)).T @ rows
+        return np.asarray(collected)
+
+    def fold(self, matrix: Values) -> Values:
+        return self.collect(self.collect(matrix).T).T
+
+
 class Galerkin(MappedSystem):
     def __init__(
         self,
@@ -90,35 +121,44 @@ class Galerkin(MappedSystem):
         self._elements = self._laid_out(end_exponents)
         self._size = self._elements[-1].rows.stop
         self.exponents = np.array([element.trial for element in self._elements])
-        self._spread = self._spreading()
+        self._joining = _Joining(self._elements)
         self._halves: dict[tuple[float, bool], dict[str, Reals]] = {}
-        self.matrix = self._assembled(form.parts)
+        self._terms = [self._term(part) for part in form.parts]
+        self.matrix = self._joining.fold(sum(self._terms[1:], self._terms[0]))
 
     @cached_property
     def mass(self) -> Values:
-        return self._assembled((self.form.weight,))
+        return self._joining.fold(self._term(self.form.weight))
 
     @cached_property
     def places(self) -> Reals:
-        return np.asarray((self._positions.real - self.form.domain[0]) / self.form.length)
+        edges = [0.0, *accumulate(self._widths)]
+        return np.concatenate(
+            [
+                edges[i + (e.sign < 0)] + e.sign * e.width * own
+                for e, (i, own) in zip(self._elements, self._shares(), strict=True)
+            ]
+        )
 
     def rows(self, values: Values) -> Values:
         blocks = [tests @ values[points] for points, tests in self._quadrature]
-        return np.asarray(self._spread.T @ np.concatenate(blocks))
+        return self._joining.collect(np.concatenate(blocks))
 
     def lift(self, ends: Values) -> Values:
         raise NotImplementedError("two-sided operators on mapped elements have zero ends")
 
     def series(self, states: Values, ends: Values) -> Values:
-        coordinates, count = self._spread @ states, max(self._degrees)
+        coordinates, count = self._joining.spread(states), max(self._degrees)
         series = np.empty((len(self._elements), count + 1, states.shape[1]), states.dtype)
         for own, element in zip(series, self._elements, strict=True):
             own[0] = coordinates[element.rows.start - 1]
             own[1:] = at_chebyshev(element.nodes, count) @ coordinates[element.rows]
         return series.transpose(2, 0, 1)
 
-    def cancellation(self, state: Values) -> float:
-        return 0.0
+    def magnitudes(self, states: Values) -> Reals:
+        sizes = np.abs(self._joining.spread(states))
+        terms = np.sum([np.abs(term) @ sizes for term in self._terms], axis=0)
+        return np.abs(self._joining.collect(terms, signs=False))
 
     def _shares(self) -> list[tuple[int, Reals]]:
         return [
@@ -141,17 +181,6 @@ class Galerkin(MappedSystem):
             )
         return elements
 
-    def _spreading(self) -> Reals:
-        """From nodal values and bubbles to coordinates."""
-        matrix, left = np.zeros((self._size, self.scheme.dofs + 2)), 0
-        for element in self._elements:
-            rows, right = element.rows, left + element.nodes.count
-            tip, far = (left, right)[:: element.sign]
-            matrix[rows.start - 1, tip], matrix[rows, tip], matrix[rows, far] = 1, -1, 1
-            np.fill_diagonal(matrix[rows, left + 1 : right], 1)
-            left = right
-        return matrix[:, 1:-1]
-
     @cached_property
     def _quadrature(self) -> list[tuple[slice, Reals]]:
         """Each element's ``places``, and its test functions times the weights there."""
@@ -163,14 +192,11 @@ class Galerkin(MappedSystem):
             rules.append((slice(stop, stop := stop + weights.size), tests))
         return rules
 
-    def _assembled(self, parts: tuple[Part, ...]) -> Values:
-        matrix: Values = np.zeros((self._size,) * 2)
-        for part in parts:
-            if part.kernel and part.has_history:
-                matrix = matrix + self._times_coefficient(part, self._derivative(part.kernel))
-            else:
-                matrix = matrix + self._local(part)
-        return np.asarray(self._spread.T @ matrix @ self._spread)
+    def _term(self, part: Part) -> Values:
+        """In coordinates."""
+        if part.kernel and part.has_history:
+            return self._times_coefficient(part, self._derivative(part.kernel))
+        return self._local(part)
 
     def _local(self, part: Part) -> Values:
         """``(c u, v)`` or ``(c u', v)``."""
@@ -215,14 +241,21 @@ class Galerkin(MappedSystem):
         sent, felt = [], []
         for element in self._elements:
             own, trial = element.coordinates, element.slope(element.trial)
-            tests = element.test_values() if kernel.low else [element.slope(element.test)]
+            alike = element.test == element.trial and not kernel.low
+            tests = (
+                element.test_values()
+                if kernel.low
+                else [trial if alike else element.slope(element.test)]
+            )
             outward, inward = (left, right)[:: element.sign]
             for test in tests:
                 outward[own, own] += (block := kernel.within(element, test, trial))
-                alike = element.test == element.trial and not kernel.low
                 inward[own, own] += (block if alike else kernel.within(element, trial, test)).T
             sent.append(element.masses(trial, element.nodes.count))
-            felt.append(np.sum([element.masses(test, element.nodes.count) for test in tests], 0).T)
+            masses = (
+                [sent[-1]] if alike else [element.masses(t, element.nodes.count) for t in tests]
+            )
+            felt.append(sum(masses[1:], masses[0]).T)
         reaches = [_to_edges(element) for element in self._elements]
         for i, j in combinations(range(len(reaches)), 2):
             first, second = self._elements[i].coordinates, self._elements[j].coordinates
@@ -245,7 +278,7 @@ class _PowerKernel:
         self._soft = laplacian and abs(1 - order) < _NEAR_LOGARITHM and not self.low
         self.scale = 1.0
         if self._soft:
-            self.scale = 1 / (math.pi * float(np.sinc(excess / 2)) * math.gamma(1 + excess))
+            self.scale = 1 / (math.pi * _sinc(excess / 2) * math.gamma(1 + excess))
         elif laplacian:
             self.scale = 1 / (2 * math.cos(math.pi * order / 2))
 
@@ -271,11 +304,17 @@ class _PowerKernel:
         return np.asarray(outer.matrix.T @ sums @ inner.matrix / power)
 
 
+def _sinc(x: float) -> float:
+    return math.sin(math.pi * x) / (math.pi * x) if x else 1.0
+
+
 def _values(element: _Element, exponent: float) -> Reals:
     """From coordinates to values at the element's ``places``."""
     count = 2 * element.nodes.count
     weights = np.exp(exponent * tanh_sinh(count).logs)[:, None]
-    return np.hstack([np.ones_like(weights), weights * at_rule(element.nodes, count)])
+    values = np.ones((weights.size, element.nodes.count + 1))
+    np.multiply(weights, at_rule(element.nodes, count), out=values[:, 1:])
+    return values
 
 
 def _to_edges(element: _Element) -> tuple[Reals, ...]:

@@ -15,6 +15,7 @@ from .choice import is_bounded
 
 _MOST_PANELS = 1500  # data with more have too much detail for a few elements
 _MOST_CROWDING = 6  # data are interpolated where their weight is, but not extrapolated further
+_SAFETY = 2  # the gaps of several elements add up
 _NOISE = 2e-14  # of the data's peak: smaller gaps are rounding
 
 
@@ -29,7 +30,9 @@ def gaps(data: Resolved, scheme: Scheme, reach: float, order: float) -> Reals:
     height.
     """
     errors, order = np.zeros(scheme.mesh.elements), min(order, 1)
-    if data.function.coefficients.size == 1 or not data.mean:
+    pieces, terms = data.function.coefficients.shape
+    # One polynomial with no more terms than there are samples cannot hide among them.
+    if not data.mean or (pieces == 1 and terms <= scheme.degrees.sum()):
         return errors
     nodes, maps = scheme.mesh._positions, scheme.mesh._maps
     assert maps is not None
@@ -47,5 +50,5 @@ def gaps(data: Resolved, scheme: Scheme, reach: float, order: float) -> Reals:
         misses = shares @ (at_chebyshev(own, count) @ samples) / shares.sum(axis=1) - values[inside]
         if (height := abs(misses).max(initial=0)) > _NOISE * data.peak:
             mass = abs((misses * weights[inside]).cumsum()).max() / reach
-            errors[e] = min(mass**order * height ** (1 - order), height) / data.mean
+            errors[e] = _SAFETY * min(mass**order * height ** (1 - order), height) / data.mean
     return errors

@@ -45,7 +45,7 @@ class MappedSystem(ABC):
     @property
     @abstractmethod
     def places(self) -> Reals:
-        """Where ``rows`` takes a load's values, as shares of the domain from one of its ends."""
+        """Where ``rows`` takes a load's values, as shares of the domain from its left end."""
 
     @abstractmethod
     def rows(self, values: Values) -> Values:
@@ -60,8 +60,8 @@ class MappedSystem(ABC):
         """The coefficients of ``Mapped`` functions, ``(columns, elements, points + 1)``."""
 
     @abstractmethod
-    def cancellation(self, state: Values) -> float:
-        """The size of the terms that add up to the function's values."""
+    def magnitudes(self, states: Values) -> Reals:
+        """The size of the terms that cancel in ``matrix @ states``, which sets its rounding."""
 
     @abstractmethod
     def _shares(self) -> list[tuple[int, Reals]]:
@@ -69,7 +69,11 @@ class MappedSystem(ABC):
 
     def sampled(self, data: Piecewise) -> Values:
         """Data at ``places``; a constant stays a single value."""
-        return data.coefficients[0] if data.coefficients.size == 1 else data(self._positions)
+        if data.coefficients.size == 1:
+            return np.asarray(data.coefficients[0])
+        if len(data.coefficients) == 1:
+            return data.on_pieces(np.zeros(1, np.intp), 2 * self.places[None] - 1).ravel()
+        return data(self._positions)
 
     def sizes(self, series: Values) -> Reals:
         """About the largest value of each function, outside the margins."""

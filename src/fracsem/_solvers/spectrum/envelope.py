@@ -8,6 +8,7 @@ the modes are as good as orthogonal and every place counts alike.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Envelope:
     def of(cls, form: Form) -> Envelope:
         rates = _rates(form) * (1 if form.facing == "left" else -1)
         places = np.concatenate([form.domain[:1], form.places, form.domain[1:]])
-        rates = np.pad(rates, 1, "edge")
+        rates = np.concatenate([rates[:1], rates, rates[-1:]])
         logs = np.append(0, np.cumsum(np.diff(places) * (rates[:-1] + rates[1:]) / 2))
         if not np.ptp(logs) <= _MOST_FOLDINGS:
             raise ToleranceError(
@@ -40,7 +41,7 @@ class Envelope:
             )
         return cls(places, logs - logs.max())
 
-    @property
+    @cached_property
     def mean_rate(self) -> float:
         return float(abs(np.diff(self.logs)).sum() / np.ptp(self.places))
 

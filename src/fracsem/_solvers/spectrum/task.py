@@ -96,7 +96,10 @@ class SpectrumTask:
         """Between the fine scheme's ``i``-th pair and the coarse scheme's nearest ones."""
         gaps, scale = np.abs(coarse.values - value), max(abs(value), self._problem.unit)
         others = shapes[:, (gaps < self._problem.mixing * scale) | (gaps == gaps.min())]
-        aligned = others @ np.linalg.lstsq(others, shape)[0]
+        if others.shape[1] == 1:
+            aligned = others[:, 0] * (np.vdot(others, shape) / np.vdot(others, others))
+        else:
+            aligned = others @ np.linalg.lstsq(others, shape)[0]
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(gaps.min(), abs(abs(coarse.values[i]) - abs(value)))
         return float(max(np.abs(shape - aligned).max() / np.abs(shape).max(), moved / scale))

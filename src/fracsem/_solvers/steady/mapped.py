@@ -1,5 +1,6 @@
 """A boundary value problem on mapped elements."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from ..._discrete.mapped.system import MappedSystem
 from ..._linalg.direct import DenseLU
 from ..._model.mapped import Mapped
 from ..._reference.polynomials import frozen
+from ..._refinement.error_norm import relative
 from ..._types import Reals
 from .problem import Problem
 from .regularity import PROBE, require_regular, singular
@@ -19,10 +21,10 @@ _DRAWS = 3  # of rounding errors; one alone can miss the mode of a nearby eigenv
 
 class MappedSolution(NamedTuple):
     function: Mapped
-    probe: Mapped
-    """The answer to a load without symmetry, which every eigenfunction feels."""
+    probe: float
+    """The size of the answer to a load without symmetry, which every eigenfunction feels."""
     rounding: float
-    """The absolute rounding error of ``function``."""
+    """The error of ``function`` from rounding, relative to its size; zero if not asked for."""
 
 
 class MappedSolver:
@@ -33,25 +35,26 @@ class MappedSolver:
         except np.linalg.LinAlgError:
             raise singular(system.scheme) from None
 
-    def solve(self, problem: Problem) -> MappedSolution:
+    def solve(self, problem: Problem, *, with_rounding: bool = True) -> MappedSolution:
         system, places = self.system, self.system.places
         values = np.empty((places.size, 2), problem.load.function.coefficients.dtype)
         values[:, 0] = system.sampled(problem.load.function)
         values[:, 1] = (PROBE[2] * places + PROBE[1]) * places + PROBE[0]
         rows = system.rows(values)
-        ends = np.zeros((2, 2 + 2 * _DRAWS), problem.ends.dtype)
+        ends = np.zeros((2, 2 + 2 * _DRAWS * with_rounding), problem.ends.dtype)
         if problem.nonzero_ends:
             ends[:, :1] = problem.ends
             rows = rows - system.lift(ends[:, :2])
         states = self._factors.solve(rows)
-        magnitudes = np.abs(system.matrix) @ np.abs(states) + np.abs(rows)
-        noise = (magnitudes[:, :, None] * _patterns(len(rows))).reshape(len(rows), -1)
-        series = system.series(np.concatenate([states, self._factors.solve(noise)], axis=1), ends)
-        sizes = system.sizes(series).tolist()
-        own, probes = np.hypot.reduce(np.reshape(sizes[2:], (2, -1)), axis=1).tolist()
-        require_regular(probes / sizes[1], system.scheme)
-        rounding = own + EPSILON * (sizes[0] + system.cancellation(states[:, 0]))
-        return MappedSolution(system.function(series[0]), system.function(series[1]), rounding)
+        if with_rounding:
+            magnitudes = system.magnitudes(states) + np.abs(rows)
+            noise = (magnitudes[:, :, None] * _patterns(len(rows))).reshape(len(rows), -1)
+            states = np.concatenate([states, self._factors.solve(noise)], axis=1)
+        series = system.series(states, ends)
+        size, probe, *responses = system.sizes(series).tolist()
+        require_regular(math.hypot(*responses[_DRAWS:]) / probe, system.scheme)
+        rounding = relative(math.hypot(EPSILON * size, *responses[:_DRAWS]), size)
+        return MappedSolution(system.function(series[0]), probe, rounding)
 
 
 @lru_cache(maxsize=64)

@@ -17,7 +17,6 @@ from ..._model import checks
 from ..._model.mapped import Series
 from ..._model.operators import Operator, as_operator
 from ..._model.scheme import Scheme
-from ..._refinement.error_norm import relative
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
@@ -111,10 +110,7 @@ class Factorization:
         function: Series
         if self._mapped and self._maps_hold(problem):
             scheme, method = self._scheme, "dense"
-            function, _, error = self._mapped.solve(problem)
-            rounding = relative(
-                error, float(self._mapped.system.sizes(function.coefficients[None])[0])
-            )
+            function, _, rounding = self._mapped.solve(problem)
         else:
             scheme, method = self._layered.system.scheme, self._layered.system.solver
             function, rounding = _on_layers(self._layered, problem)

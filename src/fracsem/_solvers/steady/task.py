@@ -36,6 +36,9 @@ _BUDGET = Budget(unknowns=300_000)
 _PROBE_UNSETTLED = 0.1
 _PROBE_TOL, _PROBE_BUDGET = 1e-2, Budget(unknowns=10_000, rounds=8, first_plans=1)
 _ROUNDING_SAFETY = 2  # the solver's figure is a typical rounding error, not a bound
+# Near an eigenvalue the error has one shape, and two schemes can have as much of it by chance. So
+# the difference counts for this share of the tail, amplified as much as rounding is.
+_AMPLIFIED_TAIL = 5e-5
 
 
 @dataclass(frozen=True)
@@ -75,8 +78,10 @@ class SteadyTask:
     def _on_maps(self, plan: MappedPlan) -> Attempt[Solution]:
         form, load, norm = self.problem.form, self.problem.load, MappedComparison(plan)
         coarse, fine = (
-            MappedSolver(mapped_system(form, scheme, self._coefficients)).solve(self.problem)
-            for scheme in plan.schemes
+            MappedSolver(mapped_system(form, scheme, self._coefficients)).solve(
+                self.problem, with_rounding=is_fine
+            )
+            for scheme, is_fine in zip(plan.schemes, (False, True), strict=True)
         )
         difference, size = norm.difference(coarse.function, fine.function)
         # The load may be far larger than one that gives a solution of this size.
@@ -85,9 +90,12 @@ class SteadyTask:
         difference, profile = with_shared_errors(
             difference, plan, norm.profile(fine.function, size), shared
         )
-        if abs(norm.largest(coarse.probe) / norm.largest(fine.probe) - 1) > _PROBE_UNSETTLED:
+        rounding = fine.rounding
+        amplified = _AMPLIFIED_TAIL * rounding / EPSILON * plan.tails(profile).max()
+        difference = max(difference, float(amplified))
+        if abs(coarse.probe / fine.probe - 1) > _PROBE_UNSETTLED:
             difference = max(difference, _PROBE_UNSETTLED)
-        floor = relative(_ROUNDING_SAFETY * fine.rounding, size) + excess * load.uncertainty
+        floor = _ROUNDING_SAFETY * rounding + excess * load.uncertainty
         error = estimate(difference, floor)
         result = partial(Solution._of, plan.schemes[1], fine.function, error, "dense")
         return Attempt(result, difference, floor, profile)

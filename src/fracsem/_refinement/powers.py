@@ -1,0 +1,81 @@
+"""How steeply to map the elements beside each point.
+
+Under ``x = t^power``, the error from a term ``x^e`` falls like ``degree^(-2 power e)``. So powers
+are chosen to make ``power * e`` reach a *rate*. Higher ones cost degrees elsewhere.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from .._discrete.form import Form
+from .._discrete.mapped.choice import LEAST_LEAD, end_exponents
+from .._discrete.mapped.collocation import lead_exponent, start_exponent
+from .._sampling.resolved import Resolved
+from .singularities import Singularities
+
+# The rate for each digit, within limits. At the least, the next degree leaves a third of an error.
+_RATE_PER_DIGIT, _RATES = 0.45, (3.3, 4.5)
+_MORE_NEAR_ORDER_ONE = 2  # where the far end's value amplifies the error of an integral
+# An end gets a map for its layer alone if the domain is this many reaches long, and a steeper
+# one from the second figure on.
+_THIN_LAYER, _VERY_THIN_LAYER = 40, 1000
+_LEAST_EXPONENT = 1e-9
+
+
+def powers_beside(
+    singularities: Singularities,
+    data: Sequence[Resolved],
+    coefficients: Mapping[int, Resolved],
+    tol: float,
+) -> list[list[float]]:
+    """Left and right of each point; 1 where the solution is smooth."""
+    form, local = singularities.form, singularities.test == "local"
+    rate = min(max(-_RATE_PER_DIGIT * math.log10(tol), _RATES[0]), _RATES[1])
+    in_data = {(item.point, item.side): item.exponent for each in data for item in each.rough}
+    powers = []
+    for point, pair in zip(
+        singularities.points.tolist(), singularities.exponents.tolist(), strict=True
+    ):
+        if local:  # the highest derivative has the data's own powers, which are integrated once
+            pair = [
+                min(e, in_data.get((point, side), e) + 1)
+                for side, e in zip((-1, 1), pair, strict=True)
+            ]
+        powers.append([_for_multiples(exponent, rate) for exponent in pair])
+    reaches = form.length / form.reach
+    layer = 1 + (reaches > _THIN_LAYER) + (reaches > _VERY_THIN_LAYER)
+    exponents = (0.0, 0.0) if local else end_exponents(form, coefficients)
+    for end, inner, side in ((0, 1, "left"), (-1, 0, "right")):
+        is_rough = (form.domain[end], 2 * inner - 1) in in_data
+        if not form.sides and not is_rough:
+            powers[end][inner] = 1
+        elif not local:
+            powers[end][inner] = _at_an_end(form, exponents[end], rate)
+        elif side == form.facing:
+            powers[end][inner] = _at_the_base(form, rate, is_rough=is_rough)
+        powers[end][inner], powers[end][1 - inner] = max(powers[end][inner], layer), 1
+    return powers
+
+
+def _for_multiples(exponent: float, rate: float) -> float:
+    """Small exponents come in multiples, which are all polynomials in ``t`` if the first is."""
+    if exponent < 1:
+        return max(round(max(rate, _RATES[1] - 1) * exponent), 1) / exponent
+    return max(math.ceil(rate / exponent), 2) if exponent < math.inf else 1
+
+
+def _at_the_base(form: Form, rate: float, *, is_rough: bool) -> float:
+    lead = lead_exponent(form)
+    lower = max((part.order for part in form.parts if part.order < form.order), default=0)
+    if lead < 1:  # a whole power of t then stands for the weight
+        return math.ceil(rate * lead / min(1, lead + form.order - lower)) / lead
+    # The highest derivative has the powers of the lower terms, and u the order itself.
+    least = 1 if is_rough else max(min(form.order, 1 + start_exponent(form) - lower), 1)
+    return math.ceil((rate + _MORE_NEAR_ORDER_ONE / least**4) / least)
+
+
+def _at_an_end(form: Form, exponent: float, rate: float) -> float:
+    """The weight takes ``exponent``, and each lower term adds a step to it."""
+    step = min(1, *(form.order - part.order or 1 for part in form.parts))
+    weakest = max(min(exponent, form.order - exponent), _LEAST_EXPONENT)
+    return max(_for_multiples(step, rate - exponent), LEAST_LEAD / weakest)

@@ -43,7 +43,7 @@ def checked_domain(
                 warnings.warn(
                     f"{name} is given on ({left:g}, {right:g}), but domain was left out and is "
                     f"(0, 1); pass domain=({left}, {right}) to use it all, or domain=(0, 1)",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
                 break
     return checks.interval(domain)

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from ..._discrete.form import Form
 from ..._model.operators import Operator
 from ..._refinement.loop import refine
+from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .problem import SpectrumProblem
 from .task import Eigenpairs, SpectrumTask
 
 
+@on_one_blas_thread
 def eigs(
     op: Operator,
     k: int,

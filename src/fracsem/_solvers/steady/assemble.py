@@ -7,6 +7,7 @@ from ..._discrete.system import System
 from ..._linalg.limits import require_memory
 from ..._model.operators import Operator
 from ..._model.scheme import Scheme
+from ..._threads import on_one_blas_thread
 from ..._types import Values
 from .solve import form_on
 
@@ -24,12 +25,14 @@ class SystemMatrix(LinearOperator):  # type: ignore[misc]
         self._elimination = columns[1:-1] @ np.linalg.inv(columns[system.slope_rows])
         super().__init__(system.dtype, (system.scheme.dofs,) * 2)
 
+    @on_one_blas_thread
     def _matmat(self, values: Values) -> Values:
         system = self._system
         state = system.layout.spread @ np.pad(np.asarray(values) * 1.0, ((1, 1), (0, 0)))
         rows = system.apply(np.pad(state, ((0, len(system.slope_rows)), (0, 0))))
         return np.asarray(rows[1:-1] - self._elimination @ rows[system.slope_rows])
 
+    @on_one_blas_thread
     def _rmatmat(self, values: Values) -> Values:
         inner = np.conj(np.asarray(values)) * self.dtype.type(1)
         rows = np.pad(inner, ((1, 1), (0, 0)))
@@ -55,6 +58,7 @@ class SystemMatrix(LinearOperator):  # type: ignore[misc]
         return matrix
 
 
+@on_one_blas_thread
 def assemble(op: Operator, scheme: Scheme, *, solver: str = "auto") -> SystemMatrix:
     """The system on the interior unknowns, in the paper's ordering and scaling.
 

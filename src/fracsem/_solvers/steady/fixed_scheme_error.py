@@ -9,6 +9,7 @@ from ..._errors import SingularProblemError, ToleranceError
 from ..._model.piecewise import Piecewise
 from ..._refinement.error_norm import ErrorNorm, relative
 from ..._refinement.loop import refine
+from ..._threads import on_one_blas_thread
 from .problem import Problem
 from .task import SteadyTask
 
@@ -27,6 +28,7 @@ class FixedSchemeError:
     def portable(self) -> bool:
         return self.problem.form.constant
 
+    @on_one_blas_thread
     def __call__(self, function: Piecewise) -> float:
         problem, form = self.problem, self.problem.form
         if not all(map(np.array_equal, form.samples, replace(form).samples)):

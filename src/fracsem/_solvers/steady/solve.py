@@ -14,6 +14,7 @@ from ..._model.operators import Operator, as_operator
 from ..._model.scheme import Scheme
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
+from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from ..coefficients import resolve_coefficients, snapshot
 from .fixed_scheme_error import FixedSchemeError
@@ -25,6 +26,7 @@ _DATA_TOL = 1e-11  # loads on a fixed scheme are resolved to rounding
 _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
 
 
+@on_one_blas_thread
 def solve(
     op: Operator,
     f: Given,
@@ -65,6 +67,7 @@ def solve(
 class Factorization:
     """An operator assembled and factored on one scheme, to be applied to many loads."""
 
+    @on_one_blas_thread
     def __init__(self, op: Operator, scheme: Scheme, *, solver: str = "auto") -> None:
         self._factor(op, form_on(op, scheme), scheme, solver)
 
@@ -78,6 +81,7 @@ class Factorization:
         """The linear algebra in use: ``"dense"``, ``"banded"`` or ``"structured"``."""
         return self._system.solver
 
+    @on_one_blas_thread
     def solve(
         self, f: Given, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
     ) -> Solution:
@@ -121,4 +125,4 @@ def form_on(op: Operator, scheme: Scheme, breakpoints: Iterable[float] = ()) -> 
 
 
 def _warn(message: str) -> None:
-    warnings.warn(f"{message}; see the solution's error_estimate", AccuracyWarning, stacklevel=4)
+    warnings.warn(f"{message}; see the solution's error_estimate", AccuracyWarning, stacklevel=5)

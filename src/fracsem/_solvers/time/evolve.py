@@ -9,11 +9,13 @@ from ..._model import checks
 from ..._model.operators import Operator
 from ..._refinement.loop import refine
 from ..._results.evolution import Evolution
+from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .problem import TimeProblem
 from .task import TimeTask, initial_profile
 
 
+@on_one_blas_thread
 def evolve(
     op: Operator,
     u0: Given,

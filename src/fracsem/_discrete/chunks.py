@@ -13,6 +13,7 @@ from .elements import Coupling, Elements
 from .history import by_halves
 from .kernels import Exponentials
 from .matrices import diagonal
+from .stretches import Stretch, stretches
 
 _SEGMENT_SLOTS = 2400  # the arrays of a segment then stay in cache
 _CHUNK_SLOTS = 60
@@ -27,17 +28,22 @@ class Run(NamedTuple):
     chunks: int
     length: int
     degree: int
+    common_width: float | None
+    """If all chunks have the same matrices."""
 
     @property
     def elements(self) -> slice:
         return slice(self.start, self.start + self.chunks * self.length)
 
 
-def runs(scheme: Scheme, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) -> Iterator[Run]:
+def runs(
+    scheme: Scheme, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS, part: Stretch | None = None
+) -> Iterator[Run]:
     """Cover the mesh so that high degrees pad, and thin elements cost, only their own run."""
-    degrees, start = scheme.degrees, 0
-    while start < degrees.size:
-        ahead = slice(start, start + run_slots // 2)
+    degrees = scheme.degrees
+    start, stop, common_width = part or Stretch(0, degrees.size)
+    while start < stop:
+        ahead = slice(start, min(start + run_slots // 2, stop))
         highest, widths = np.maximum.accumulate(degrees[ahead]), scheme.mesh.widths[ahead]
         slots = (highest + 1) * np.arange(1, highest.size + 1)
         alike = np.maximum.accumulate(widths) <= _WIDTH_RANGE * np.minimum.accumulate(widths)
@@ -47,24 +53,27 @@ def runs(scheme: Scheme, chunk_slots: float, run_slots: int = _SEGMENT_SLOTS) ->
         near = (length + sign * step for step in range(length // 4 + 1) for sign in (1, -1))
         length = next((n for n in near if count % n == 0), length)
         chunks = count // length
-        yield Run(start, chunks, length, int(highest[chunks * length - 1]))
+        yield Run(start, chunks, length, int(highest[chunks * length - 1]), common_width)
         start += chunks * length
 
 
 def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
     """Chunks of about the size at which their own matrix costs as much as their states."""
-    scheme, kernels, shared = elements.scheme, len(elements.kernels), _alike(elements)
+    scheme, kernels = elements.scheme, len(elements.kernels)
     right, left = _states(elements)
-    if shared:
-        largest = 1280 if right and left else 320  # two-way states make each chunk dear
-        size = float(np.clip(2 * (scheme.dofs + scheme.mesh.elements) ** 0.5, 60, largest))
-        plan = list(runs(scheme, stretch * size, _SHARED_SLOTS))
-    else:
-        plan = list(runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left)))
+    plan: list[Run] = []
+    for part in stretches(elements):
+        if part.common_width:
+            largest = 1280 if right and left else 320  # two-way states make each chunk dear
+            slots = (part.stop - part.start) * (scheme.degrees[part.start] + 1)
+            size = float(np.clip(2 * slots**0.5, 60, largest))
+            plan += runs(scheme, stretch * size, _SHARED_SLOTS, part)
+        else:
+            plan += runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left), part=part)
     numbers = 0
     for run in plan:
         size, ports = run.length * (run.degree + 1), kernels * _rule(elements, run).rates.size
-        numbers += (1 if shared else run.chunks) * ((size + ports) ** 2 + size**2)
+        numbers += (1 if run.common_width else run.chunks) * ((size + ports) ** 2 + size**2)
         numbers += run.chunks * (2 * (right + 2 * left) * (left + 1) + 8 * right + 16 * size)
     require_memory(
         numbers * elements.dtype.itemsize,
@@ -90,12 +99,6 @@ def _states(elements: Elements) -> tuple[int, int]:
     return rightward * rates, (len(elements.kernels) - rightward) * rates
 
 
-def _alike(elements: Elements) -> bool:
-    """Whether all chunks of one length have the same matrices."""
-    scheme = elements.scheme
-    return scheme.mesh._ratio == 1 and isinstance(scheme.degree, int) and elements.form.constant
-
-
 def _rule(elements: Elements, run: Run) -> Exponentials:
     """Within one chunk far fewer rates are distinct than over the whole mesh."""
     span = elements.widths[run.elements].reshape(run.chunks, -1).sum(axis=1).max()
@@ -104,8 +107,8 @@ def _rule(elements: Elements, run: Run) -> Exponentials:
 
 def _segment(elements: Elements, run: Run) -> Segment:
     sizes = elements.scheme.degrees[run.elements].reshape(run.chunks, run.length)
-    if _alike(elements):
-        run = run._replace(chunks=1)
+    if run.common_width and elements.form.constant:  # a weight beside constant terms may vary
+        elements, run = elements.with_width(run.common_width), run._replace(chunks=1)
     rule, whole, kernels = _rule(elements, run), elements.rule, elements.kernels
     size, ports, states = run.degree + 1, rule.rates.size, whole.rates.size
     degrees, slots = elements.scheme.degrees[run.elements], run.length * size

@@ -4,7 +4,10 @@ Rows are an element's test functions, before ``TestSpace.arrange``; columns are 
 of ``trial_basis``. A right-sided term is the left-sided one in the mirrored element.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -58,6 +61,12 @@ class Elements:
         """A shorter rule, for the elements of a run that lie within ``span`` of each other."""
         degree = degree if self.form.constant else _with_coefficient(degree)
         return Exponentials(self.form.length, float(self.widths[run].min()), degree, span)
+
+    def with_width(self, width: float) -> Elements:
+        """As if every element had this width, with the rule of the true mesh."""
+        even = copy(self)
+        even.rule, even.widths = self.rule, np.broadcast_to(width, self.widths.shape)
+        return even
 
     def parts_with(self, kernel: Kernel) -> list[Part]:
         return [part for part in self.form.parts if part.kernel == kernel]

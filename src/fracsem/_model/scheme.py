@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -92,7 +93,11 @@ class Scheme:
     @property
     def degrees(self) -> Indices:
         """The degree of each element."""
-        return np.broadcast_to(np.asarray(self.degree, dtype=np.intp), self.mesh.elements)
+        return np.broadcast_to(self._degree_array, self.mesh.elements)
+
+    @cached_property
+    def _degree_array(self) -> Indices:
+        return np.asarray(self.degree, dtype=np.intp)
 
     @property
     def dofs(self) -> int:

@@ -5,7 +5,7 @@ import numpy as np
 from .._model import positions
 from .._model.piecewise import Piecewise
 from .._reference.polynomials import gauss, jacobi
-from .._types import Positions, Reals
+from .._types import Indices, Positions, Reals
 from .plan import Plan
 from .singularities import Singularities
 
@@ -16,14 +16,19 @@ _ROUNDING = 4e-15  # of an element's value: smaller modes are the projection's o
 class ErrorNorm:
     """Chebyshev ``points`` on the part of each element that lies outside the margins."""
 
-    def __init__(self, nodes: Positions, degree: int, singularities: Singularities) -> None:
+    def __init__(
+        self, nodes: Positions, degrees: Indices | int, singularities: Singularities
+    ) -> None:
         widths = positions.widths(nodes)
         room = singularities.room(nodes[:-1], nodes[1:])
         low, high = (np.maximum(singularities.margin - gap, 0) / widths for gap in room)
         self._pieces = kept = np.flatnonzero(low + high < 1)
-        shares = np.sin(np.linspace(0, np.pi / 2, 2 * degree + 3)) ** 2
-        offsets = widths[kept, None] * (low[kept, None] + np.outer((1 - low - high)[kept], shares))
-        points = positions.shifted(nodes[kept, None], offsets).ravel()
+        counts = 2 * np.broadcast_to(degrees, widths.shape)[kept] + 3
+        owners = np.repeat(kept, counts)
+        steps = np.arange(owners.size) - np.repeat(np.cumsum(counts) - counts, counts)
+        shares = np.sin(steps / np.repeat(counts - 1, counts) * (np.pi / 2)) ** 2
+        offsets = widths[owners] * (low[owners] + (1 - low - high)[owners] * shares)
+        points = positions.shifted(nodes[owners], offsets)
         # A fixed scheme's elements may hold a rough point inside.
         self.points = points[
             np.minimum(*singularities.room(points, points)) >= _ON_THE_MARGIN * singularities.margin
@@ -42,7 +47,7 @@ class Comparison(ErrorNorm):
 
     def __init__(self, plan: Plan) -> None:
         nodes, degree = plan.schemes[1].mesh._positions, int(plan.richer.max())
-        super().__init__(nodes, degree, plan.singularities)
+        super().__init__(nodes, plan.schemes[1].degrees, plan.singularities)
         self._first_parts = np.searchsorted(nodes, plan.nodes[:-1])
         self._cut = np.flatnonzero(np.diff(self._first_parts, append=nodes.size - 1) > 1)
         z, weights = gauss(degree + 1)

@@ -12,6 +12,7 @@ from .._model import positions
 from .._types import Reals
 from .element_rules import halved, refined
 from .explanation import require_resolved, swamped
+from .knots import cut_at_rough_knots
 from .layers import Edit, Tips, full_degree, layers
 from .plan import Plan
 from .shared_errors import from_coefficients, from_ripples, in_sight, smoothing
@@ -52,6 +53,8 @@ def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
         plan = _graded(replace(singularities, test=test), target, outline.widest)
         plan = _resolving_coefficients(plan, tol)
         for demand in outline.demands:
+            if not demand.is_first_state:
+                plan = cut_at_rough_knots(plan, demand, tol, _MAX_UNKNOWNS)
             plan = _resolving(plan, demand, tol)
             if demand.is_first_state:
                 plan = _holding(plan, demand, tol)

@@ -51,7 +51,7 @@ class Resolved:
         """The largest mean over one piece."""
         return float(abs(self.function.coefficients[:, 0]).max())
 
-    def bends(self, length: float) -> Reals:
+    def bends(self, length: float | Reals) -> Reals:
         """How far the pieces on either side of each knot are apart, ``length`` beyond it."""
         function, total = self.function, np.zeros(self.knots.size)
         for order in range(1, function.degree + 1):

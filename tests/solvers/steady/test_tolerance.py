@@ -191,9 +191,11 @@ def test_a_few_samples():
     check(state(1.3, 5, load), 1e-10)
 
 
-def test_ten_thousand_noisy_samples():
+@pytest.mark.parametrize(("wave", "tol"), [(1, 1e-6), (1, 1e-8), (0, 1e-6)])
+def test_ten_thousand_noisy_samples_take_one_round(wave, tol, caplog):
+    caplog.set_level(logging.INFO, "fracsem")
     t = np.linspace(0, 1, 10_000)
-    y = np.cos(5 * t) + 0.3 * np.random.default_rng(0).standard_normal(t.size)
+    y = wave * np.cos(5 * t) + 0.3 * np.random.default_rng(0).standard_normal(t.size)
     bends = np.diff(np.diff(y) / np.diff(t), prepend=0)
 
     def integral(x):
@@ -201,7 +203,9 @@ def test_ten_thousand_noisy_samples():
         return y[0] * x**1.5 / gamma(2.5) + ramps @ bends / gamma(3.5)
 
     values = integral(X) - X**0.5 * integral(np.ones(1))
-    assert_promise(fs.solve(D, fs.Samples(t, y), tol=1e-6), X, values, 1e-6)
+    assert_promise(fs.solve(D, fs.Samples(t, y), tol=tol), X, values, tol)
+    assert "round 1" in caplog.text
+    assert "round 2" not in caplog.text
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,24 +1,29 @@
 """A scheme's blocks gathered in a chain, for work in proportion to the number of elements."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._linalg.chain import Chain, Segment
 from .._linalg.limits import require_memory
+from .._linalg.stack import Stack
 from .._model.scheme import Scheme
 from .._progress import report
+from .._types import Reals
 from .elements import Coupling, Elements
 from .history import by_halves
 from .kernels import Exponentials
 from .matrices import diagonal
 from .stretches import Stretch, stretches
 
-_SEGMENT_SLOTS = 2400  # the arrays of a segment then stay in cache
+_SEGMENT_SLOTS = 3000  # the arrays of a segment then stay in cache
 _CHUNK_SLOTS = 60
 _SHARED_SLOTS = 250_000
 _WIDTH_RANGE = 1e8
+_PACKED_BYTES = 4e8  # a larger solver is packed, which halves it but slows each further load
+_DEAD = 100  # rate times distance from which on ``by_halves`` leaves an exact zero, about
 
 
 class Run(NamedTuple):
@@ -30,6 +35,7 @@ class Run(NamedTuple):
     degree: int
     common_width: float | None
     """If all chunks have the same matrices."""
+    packed: bool = False
 
     @property
     def elements(self) -> slice:
@@ -70,17 +76,40 @@ def plan_chunks(elements: Elements, stretch: float = 1.0) -> list[Run]:
             plan += runs(scheme, stretch * size, _SHARED_SLOTS, part)
         else:
             plan += runs(scheme, stretch * max(_CHUNK_SLOTS * kernels, 1.2 * left), part=part)
-    numbers = 0
-    for run in plan:
-        size, ports = run.length * (run.degree + 1), kernels * _rule(elements, run).rates.size
-        numbers += (1 if run.common_width else run.chunks) * ((size + ports) ** 2 + size**2)
-        numbers += run.chunks * (2 * (right + 2 * left) * (left + 1) + 8 * right + 16 * size)
+    if (needed := solver_bytes(elements, plan)) > _PACKED_BYTES:
+        plan = [run._replace(packed=not run.common_width) for run in plan]
+        needed = solver_bytes(elements, plan)
     require_memory(
-        numbers * elements.dtype.itemsize,
+        needed,
         f"the structured solver, on {scheme.mesh.elements:,} elements of this mesh,",
         "use fewer elements, a lower degree or a uniform mesh",
     )
     return plan
+
+
+def solver_bytes(elements: Elements, plan: list[Run]) -> float:
+    """About the most that the chain, its factors and a solve hold at once."""
+    kernels, (right, left) = len(elements.kernels), _states(elements)
+    two_way, numbers = bool(right and left), 0.0
+    edge = left + 1 if two_way else 1
+    for run in plan:
+        rates = _rule(elements, run).rates
+        slots, ports = run.length * (run.degree + 1), kernels * rates.size
+        matrix, couplings, transfer = float(slots**2), 2.0 * slots * ports, ports**2
+        if run.packed:
+            couplings *= _living_share(elements.widths[run.elements].reshape(run.chunks, -1), rates)
+            matrix, transfer = (matrix, transfer) if two_way else (matrix / 2, 0)
+        factors = (run.length * run.degree + 3) ** 2 + transfer
+        numbers += (1 if run.common_width else run.chunks) * (matrix + couplings + factors)
+        numbers += run.chunks * (2 * (right + left + edge) * edge + 8 * (right + left) + 16 * slots)
+    return numbers * elements.dtype.itemsize
+
+
+def _living_share(widths: Reals, rates: Reals) -> float:
+    """Of the states that elements send to the ends of their chunks, those that arrive."""
+    gaps = np.cumsum([widths, widths[:, ::-1]], axis=2)[..., :-1]
+    living = np.searchsorted(rates, _DEAD / gaps).sum() / 2 + len(widths) * rates.size
+    return float(living / (widths.size * rates.size))
 
 
 def chain_matrix(elements: Elements, plan: list[Run]) -> Chain:
@@ -133,12 +162,13 @@ def _segment(elements: Elements, run: Run) -> Segment:
         for arrays in zip(*couplings, strict=True)
     )
     ports, states = len(kernels) * ports, len(kernels) * states
+    stack = partial(Stack.of, packed=run.packed)
     return Segment(
         sizes,
-        matrix,
-        incoming.reshape(run.chunks, slots, ports),
-        outgoing.reshape(run.chunks, slots, ports),
-        reading.reshape(ports, states),
-        writing.reshape(ports, states),
+        stack(matrix),
+        stack(incoming.reshape(run.chunks, slots, ports)),
+        stack(outgoing.reshape(run.chunks, slots, ports)),
+        stack(reading.reshape(1, ports, states)),
+        stack(writing.reshape(1, ports, states)),
         np.expm1(-np.outer(widths.sum(axis=1), np.tile(whole.rates, len(kernels)))),
     )

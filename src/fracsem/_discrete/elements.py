@@ -88,8 +88,8 @@ class Elements:
         return total
 
     def coupling(self, kernel: Kernel, run: slice, degree: int, rule: Exponentials) -> Coupling:
-        legendre = scaled_transforms(degree - 1, 0.0, self.widths[run] / 2, rule.rates)
-        outgoing = slopes(degree, kernel.side) * parity(degree) @ legendre
+        series = slopes(degree, kernel.side) * parity(degree)
+        outgoing = scaled_transforms(series, 0.0, self.widths[run] / 2, rule.rates)
         tests = self._tests(self.parts_with(kernel), kernel.side, run, degree)
         return Coupling(self._incoming(tests, run, rule), outgoing)
 
@@ -112,7 +112,10 @@ class Elements:
 
     def _incoming(self, tests: Values, run: slice, rule: Exponentials) -> Values:
         half = self.widths[run] / 2
-        felt = scaled_transforms(tests.shape[-1] - 1, self.space.mu, half, rule.rates)
+        if tests.ndim == 2 and tests.dtype.kind != "c":  # the same on every element
+            felt = scaled_transforms(np.real(tests), self.space.mu, half, rule.rates)
+            return np.multiply(felt, half[:, None, None], out=felt)
+        felt = scaled_transforms(np.eye(tests.shape[-1]), self.space.mu, half, rule.rates)
         return np.asarray(tests * half[:, None, None] @ felt)
 
     def _tests(self, parts: Sequence[Part], side: str, run: slice, degree: int) -> Values:

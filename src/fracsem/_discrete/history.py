@@ -45,23 +45,24 @@ def by_halves(
     size, weights, left = coupling.incoming.shape[1], rule.weights(kernel), kernel.side == "left"
     incoming, outgoing = (a.reshape(len(widths), -1, a.shape[2]) for a in coupling)
     later, earlier = (incoming, outgoing) if left else (outgoing, incoming)
-    crossing = rule.decay(widths)
-
-    def join(start: int, stop: int) -> Reals:
-        """Returns the decay across these elements."""
-        if stop - start == 1:
-            return crossing[:, start:stop]
-        middle = (start + stop) // 2
-        across_first, across_second = join(start, middle), join(middle, stop)
+    crossing = rule.decay(widths)  # across the part that starts at each element, as parts join
+    for start, middle, stop in _halvings(0, widths.shape[1]):
         first, second = slice(start * size, middle * size), slice(middle * size, stop * size)
         rows, columns = (second, first) if left else (first, second)
         matrices[:, rows, columns] += incoming[:, rows] @ (outgoing[:, columns] * weights).mT
-        later[:, second] *= across_first
-        earlier[:, first] *= across_second
-        across = across_first * across_second
-        return np.asarray(across * (across > 1e-22))
+        later[:, second] *= crossing[:, start, None]
+        earlier[:, first] *= crossing[:, middle, None]
+        across = crossing[:, start] * crossing[:, middle]
+        crossing[:, start] = across * (across > 1e-22)
 
-    join(0, widths.shape[1])
+
+def _halvings(start: int, stop: int) -> Iterator[tuple[int, int, int]]:
+    """Each cut with the ends of what it halves, after the cuts within its halves."""
+    if stop - start > 1:
+        middle = (start + stop) // 2
+        yield from _halvings(start, middle)
+        yield from _halvings(middle, stop)
+        yield start, middle, stop
 
 
 def whole_mesh(elements: Elements, kernel: Kernel, degree: int, reach: int) -> Differences:

@@ -11,6 +11,7 @@ import numpy as np
 from .._types import Indices, Mask, Reals, Values
 from .layout import used_slots
 from .real import in_real_arithmetic
+from .stack import Stack
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,11 @@ class Segment:
     """
 
     sizes: Indices  # (count, blocks per chunk); blocks are padded to the largest
-    matrix: Values  # (count, slots, slots)
-    incoming: Values  # (count, slots, ports)
-    outgoing: Values  # (count, slots, ports)
-    reading: Reals  # (ports, states); there are fewer ports than states
-    writing: Reals  # (ports, states)
+    matrix: Stack  # (count, slots, slots)
+    incoming: Stack  # (count, slots, ports)
+    outgoing: Stack  # (count, slots, ports)
+    reading: Stack  # (1, ports, states); there are fewer ports than states
+    writing: Stack  # (1, ports, states)
     loss: Reals  # (count, states); decay - 1, which keeps its digits when decay is slow
 
     @property
@@ -41,13 +42,17 @@ class Segment:
         swapped = self.outgoing, self.incoming, self.writing, self.reading
         return Segment(self.sizes, self.matrix.mT, *swapped, self.loss)
 
+    def minus(self, shift: complex, other: Segment) -> Segment:
+        matrix = self.matrix.whole() - shift * other.matrix.whole()
+        return replace(self, matrix=Stack.of(matrix, packed=self.matrix.packed))
+
     def sent(self, values: Values) -> Values:
         """What each chunk adds to the states, from its slots' values."""
-        return multiply(self.writing.T[None], multiply(self.outgoing.mT, values))
+        return multiply(self.writing.whole().mT, multiply(self.outgoing.whole().mT, values))
 
     def felt(self, states: Values) -> Values:
         """What the states that reach each chunk add to its slots."""
-        return multiply(self.incoming, multiply(self.reading[None], states))
+        return multiply(self.incoming.whole(), multiply(self.reading.whole(), states))
 
 
 def multiply(matrices: Values, vectors: Values) -> Values:
@@ -72,7 +77,7 @@ class Chain:
 
     @property
     def dtype(self) -> np.dtype[np.inexact]:
-        return np.result_type(*{segment.matrix.dtype for segment in self.segments})
+        return np.result_type(*{segment.matrix.values.dtype for segment in self.segments})
 
     @property
     def T(self) -> Chain:
@@ -82,12 +87,12 @@ class Chain:
     def minus(self, shift: complex, other: Chain) -> Chain:
         """``self - shift * other``, where ``other`` has the same chunks and no states."""
         pairs = zip(self.segments, other.segments, strict=True)
-        shifted = (replace(s, matrix=s.matrix - shift * o.matrix) for s, o in pairs)
+        shifted = (s.minus(shift, o) for s, o in pairs)
         return replace(self, segments=tuple(shifted))
 
     def magnitudes(self, values: Values) -> Reals:
         """``abs(self) @ values``, counting the entries within chunks only."""
-        parts = [multiply(np.abs(s.matrix), x)[s.used] for s, x in self._split(values)]
+        parts = [multiply(np.abs(s.matrix.whole()), x)[s.used] for s, x in self._split(values)]
         return np.concatenate(parts)
 
     def __matmul__(self, values: Values) -> Values:
@@ -99,7 +104,7 @@ class Chain:
         self._carry(states, self.leftward, -1)
         return np.concatenate(
             [
-                (multiply(s.matrix, x) + s.felt(state))[s.used]
+                (multiply(s.matrix.whole(), x) + s.felt(state))[s.used]
                 for (s, x), state in zip(pieces, states, strict=True)
             ]
         )

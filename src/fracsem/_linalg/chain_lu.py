@@ -8,19 +8,24 @@ back finds both. Nothing is marched, so growing solutions do not amplify roundin
 A chain with leftward states only is swept as its mirror image.
 """
 
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import get_lapack_funcs
 
 from .._progress import report
 from .._reference.polynomials import frozen
-from .._types import Reals, Values
+from .._types import Mask, Reals, Values
 from .chain import Chain, Segment, multiply
 from .direct import row_scales
 from .layout import Layout
 from .real import in_real_arithmetic
+
+_Respond = Callable[[Values], Values]
+"""From one chunk's inputs to its outputs without a load."""
 
 
 class _Condensed:
@@ -31,54 +36,85 @@ class _Condensed:
     With ``step`` -1, first and last change places.
     """
 
-    def __init__(self, segment: Segment, step: int) -> None:
+    def __init__(self, segment: Segment, step: int, *, keep_transfer: bool) -> None:
         size = int(segment.sizes.max())
-        self.segment, ends = segment, [0, -1][::step]
-        self._first = ends.index(0) - 2
+        self.segment, self._step = segment, step
         self._collect, self._spread = _folding(segment.sizes.shape[1], size)
         # The unknowns that are real, of all but the last: that one opens the next chunk.
         self.real = (np.arange(size) < segment.sizes[..., None]).reshape(segment.count, -1)
-        matrix = _folded(_folded(segment.matrix.mT, size, -1).mT, size, 0)
-        inner = matrix[:, 1:-1, 1:-1]
-        if not self.real.all():
-            inner = np.where(self.real[:, 1:, None], inner, np.eye(inner.shape[1]))
-        scales = row_scales(np.abs(inner).max(axis=2, initial=0))
-        self._inverse = np.linalg.inv(inner * scales[..., None])
-        self._inverse *= scales[:, None] * self.real[: len(inner), None, 1:]
-        self._end_rows, self._end_columns = matrix[:, ends], matrix[:, :, ends]
-        columns = _folded(segment.incoming, size, 0, self._end_columns)
-        rows = _folded(segment.outgoing, size, -1, self._end_rows.mT).mT
-        transfer: NDArray[Any] = rows[:, :, 1:-1] @ (self._inverse @ columns[:, 1:-1])
-        np.negative(transfer, out=transfer)
-        transfer[:, -2:] += columns[:, ends]
-        transfer[:, :-2, -2:] += rows[:, :-2, ends]
-        self._transfer = np.broadcast_to(transfer, (segment.count, *transfer.shape[1:]))
-        self._reading, self._writing = _bordered(segment.reading), _bordered(segment.writing).T
-        decay = np.pad(1 + segment.loss, ((0, 0), (0, 2)))[..., None]
-        self._decay = np.broadcast_to(decay, (segment.count, *decay.shape[1:]))
+        matrix = _folded(_folded(segment.matrix.whole().mT, size, -1).mT, size, 0)
+        self._answer = _answer(
+            matrix, self.real[: len(matrix), 1:], [0, matrix.shape[1] - 1][::step]
+        )
+        self._kept: list[_Respond] = []
+        if keep_transfer:
+            incoming, outgoing = self._couplings()
+            self._kept = self._through(outgoing @ (self._answer @ incoming))
 
-    def respond(self, chunk: int, inputs: Values) -> Values:
-        """One chunk's outputs without a load."""
-        # Ports are real, so they take a complex column as two real ones.
-        read = self._reading.dot(inputs.view(float)).view(inputs.dtype)
-        written = self._transfer[chunk].dot(read).view(float)
-        outputs: Values = self._writing.dot(written).view(inputs.dtype)
-        outputs += self._decay[chunk] * inputs
-        return outputs
+    def responses(self) -> list[_Respond]:
+        """For each chunk, in the order of the sweep."""
+        if self._kept:
+            return self._kept
+        incoming, outgoing = self._couplings()
+        return self._through(incoming, self._answer, outgoing)
+
+    def _couplings(self) -> tuple[Values, Values]:
+        """From ports to a chunk's rows, and from its unknowns to ports."""
+        size, segment = int(self.segment.sizes.max()), self.segment
+        incoming = _folded(segment.incoming.whole(), size, 0, bordered=True)
+        return incoming, _folded(segment.outgoing.whole(), size, -1, bordered=True).mT
+
+    def _through(self, *factors: Values) -> list[_Respond]:
+        """The ``factors`` of the transfer matrices lead from ports to ports, in this order."""
+        segment, dtype = self.segment, self._answer.dtype
+        reading, writing = (_bordered(s.whole()[0]) for s in (segment.reading, segment.writing))
+        decay = np.pad(1 + segment.loss, ((0, 0), (0, 2)))[..., None]
+        stacks = [decay, *(factor.astype(dtype, copy=False) for factor in factors)]
+        each = (np.broadcast_to(stack, (segment.count, *stack.shape[1:])) for stack in stacks)
+        chunks = list(zip(*each, strict=True))[:: self._step]
+        return [partial(_respond, reading, writing.T, *own) for own in chunks]
 
     def outputs(self, load: Values) -> Values:
         """All chunks' outputs without inputs; ``load`` is ``(count, size, columns)``."""
-        inner = multiply(self._inverse, load[:, 1:])
-        rows = multiply(self._end_rows[:, :, 1:-1], inner)
-        rows[:, self._first] = rows[:, self._first] - load[:, 0]
-        states = self.segment.sent(multiply(self._spread[None, :, 1:-1], inner))
-        return np.concatenate([states, rows], axis=1)
+        answers = multiply(self._answer[:, :, : load.shape[1]], -load)
+        states = self.segment.sent(multiply(self._spread[None], answers[:, :-2]))
+        return np.concatenate([states, answers[:, -2:]], axis=1)
 
     def unknowns(self, load: Values, inputs: Values) -> Values:
-        felt = multiply(self._collect[None, 1:-1], self.segment.felt(inputs[:, :-2]))
-        felt = felt + multiply(self._end_columns[:, 1:-1], inputs[:, -2:])
-        inner = multiply(self._inverse, load[:, 1:] - felt)
-        return np.concatenate([inputs[:, self._first, None], inner], axis=1)[self.real]
+        felt = multiply(self._collect[None], self.segment.felt(inputs[:, :-2]))
+        felt[:, :-1] = felt[:, :-1] - load
+        given = np.concatenate([felt, inputs[:, -2:]], axis=1)
+        return multiply(self._answer[:, : load.shape[1]], given)[self.real]
+
+
+def _answer(matrix: Values, real: Mask, ends: list[int]) -> Values:
+    """From what is added to a chunk's rows, and its two shared unknowns, to all its unknowns, and
+    its shares of the two shared rows. ``real`` marks the inner unknowns that are not padding."""
+    count, size, _ = matrix.shape
+    inner = matrix[:, 1:-1, 1:-1]
+    if not real.all():
+        inner = np.where(real[..., None], inner, np.eye(size - 2))
+    scales = row_scales(np.abs(inner).max(axis=2, initial=0))
+    answer = np.zeros((count, size + 2, size + 2), matrix.dtype)
+    solved = answer[:, 1 : size - 1]
+    inverse = solved[:, :, 1 : size - 1]
+    np.multiply(_inverses(inner * scales[..., None]), -(scales * real)[:, None], out=inverse)
+    solved[:, :, size:] = inverse @ matrix[:, 1:-1, ends]
+    answer[:, ends, [size, size + 1]] = 1
+    answer[:, size:] = matrix[:, ends] @ answer[:, :size]
+    answer[:, [size, size + 1], ends] = 1
+    return answer
+
+
+def _respond(reading: Reals, writing: Reals, decay: Reals, *operands: Values) -> Values:
+    *factors, inputs = operands
+    # Ports are real, so they take a complex column as two real ones.
+    values = reading.dot(inputs.view(float)).view(inputs.dtype)
+    for factor in factors:
+        values = factor.dot(values)
+    outputs: NDArray[Any] = writing.dot(values.view(float)).view(inputs.dtype)
+    outputs += decay * inputs
+    return outputs
 
 
 class ChainLU:
@@ -92,11 +128,17 @@ class ChainLU:
             self._right, self._left = self._left, 0
         self._parts = []
         for segment in chain.segments:
-            self._parts.append(_Condensed(segment, self._step))
+            # Where memory is short, a transfer matrix is applied factor by factor. That is as
+            # quick for a few columns, but not for one per leftward state.
+            keep = bool(self._left) or not segment.matrix.packed
+            self._parts.append(_Condensed(segment, self._step, keep_transfer=keep))
             report("factoring", len(self._parts), len(chain.segments))
-        chunks = [(part, i) for part in self._parts for i in range(part.segment.count)]
-        self._chunks, self._dtype = chunks[:: self._step], chain.dtype
+        self._dtype = chain.dtype
         self._sweep()
+
+    def _responses(self) -> Iterator[_Respond]:
+        for part in self._parts[:: self._step]:
+            yield from part.responses()
 
     def _sweep(self) -> None:
         """Let ``y[i]`` be the leftward states and the shared unknown at chunk ``i``'s left edge.
@@ -105,7 +147,11 @@ class ChainLU:
         the chunk's outputs are ``response[i] @ y[i]`` while ``y[i + 1] = 0``, and
         ``y[i] = onward[i] @ y[i + 1]``.
         """
-        right, left, chunks = self._right, self._left, len(self._chunks)
+        right, left, chunks = (
+            self._right,
+            self._left,
+            sum(part.segment.count for part in self._parts),
+        )
         edge, closing = left + 1, slice(right, -1)
         self._reflection = np.empty((chunks, right, edge), self._dtype)
         self._response = np.empty((chunks, right + left + 2, edge), self._dtype)
@@ -114,9 +160,9 @@ class ChainLU:
         inputs[-2, left] = inputs[-1, -1] = 1
         inputs[right:-2, edge:-1] = np.eye(left)
         identity, reflected = np.eye(left, edge), np.zeros((len(inputs), edge))
-        for i, (part, chunk) in enumerate(self._chunks):
+        for i, respond in enumerate(self._responses()):
             self._reflection[i] = inputs[:right, :edge] = reflected[:right]
-            outputs = part.respond(chunk, inputs)
+            outputs = respond(inputs)
             response, through = outputs[:, :edge], outputs[:, edge:]
             response[-2] += reflected[-1]
             if left:
@@ -140,30 +186,34 @@ class ChainLU:
             loads.append(np.zeros((*part.real.shape, rhs.shape[1]), self._dtype))
             loads[-1][part.real] = padded[start:stop]
             start = stop
-        pairs = list(zip(self._parts, loads, strict=True))
-        outputs = np.concatenate([part.outputs(load) for part, load in pairs])
-        inputs = self._inputs(outputs[:: self._step])[:: self._step]
-        shares = np.split(inputs, np.cumsum([len(load) for load in loads[:-1]], dtype=int))
-        solved = [part.unknowns(load, own) for (part, load), own in zip(pairs, shares, strict=True)]
-        return np.concatenate(solved)[1:]
+        cuts = np.cumsum([len(load) for load in loads])
+        flows = np.empty((cuts[-1], self._right + self._left + 2, rhs.shape[1]), self._dtype)
+        shares = list(zip(self._parts, loads, np.split(flows, cuts[:-1]), strict=True))
+        for part, load, own in shares:
+            own[...] = part.outputs(load)
+        self._to_inputs(flows[:: self._step])
+        return np.concatenate([part.unknowns(load, own) for part, load, own in shares])[1:]
 
-    def _inputs(self, outputs: Values) -> Values:
+    def _to_inputs(self, outputs: Values) -> None:
+        """Replace each chunk's outputs for its load alone by its inputs in the whole solution."""
         right, chunks = self._right, len(outputs)
         leftward = np.zeros((chunks + 1, self._left + 1, outputs.shape[2]), self._dtype)
         inputs, half_row = np.zeros(outputs.shape[1:], outputs.dtype), 0.0
-        steps = zip(self._chunks, outputs, self._inverse, self._response, leftward, strict=False)
-        for (part, chunk), output, inverse, response, own in steps:
-            output += part.respond(chunk, inputs)
-            output[-2] += half_row
-            own -= inverse.dot(output[right:-1])
-            output += response.dot(own)
-            inputs[:right], half_row = output[:right], output[-1]
+        steps = zip(
+            self._responses(), outputs, self._inverse, self._response, leftward, strict=False
+        )
+        for respond, output, inverse, response, own in steps:
+            total = output + respond(inputs)
+            output[...] = inputs
+            total[-2] += half_row
+            own -= inverse.dot(total[right:-1])
+            total += response.dot(own)
+            inputs[:right], half_row = total[:right], total[-1]
         for i in range(chunks - 1, -1, -1):
             leftward[i] += self._onward[i].dot(leftward[i + 1])
-        rightward = self._reflection @ leftward[:-1]
-        rightward[1:] += outputs[:-1, :right]
-        parts = [rightward, leftward[1:, :-1], leftward[:-1, -1:], leftward[1:, -1:]]
-        return np.concatenate(parts, axis=1)
+        outputs[:, :right] += self._reflection @ leftward[:-1]
+        outputs[:, right:-2] = leftward[1:, :-1]
+        outputs[:, -2], outputs[:, -1] = leftward[:-1, -1], leftward[1:, -1]
 
 
 @lru_cache(maxsize=32)
@@ -172,13 +222,14 @@ def _folding(blocks: int, size: int) -> tuple[Reals, Reals]:
     return frozen(layout.collect.toarray()), frozen(layout.spread.toarray())
 
 
-def _folded(slots: Values, size: int, first: int, beside: Values | None = None) -> Values:
-    """``collect @ slots`` for ``first`` 0, or ``spread.T @ slots`` for -1, and ``beside``."""
+def _folded(slots: Values, size: int, first: int, *, bordered: bool = False) -> Values:
+    """``collect @ slots`` for ``first`` 0, or ``spread.T @ slots`` for -1."""
     count, _, width = slots.shape
     blocks = slots.reshape(count, slots.shape[1] // (size + 1), size + 1, width)
-    beside = np.empty((count, blocks.shape[1] * size + 1, 0)) if beside is None else beside
-    whole = np.empty((*beside.shape[:2], width + beside.shape[2]), np.result_type(slots, beside))
-    whole[..., width:], result = beside, whole[..., :width]
+    height, border = blocks.shape[1] * size + 1, 2 * bordered
+    whole = np.empty((count, height + border, width + border), slots.dtype)
+    whole[:, height:] = whole[:, :, width:] = 0
+    whole[:, height:, width:], result = np.eye(border), whole[:, :height, :width]
     result[:, :-1].reshape(*blocks.shape[:2], size, width)[...] = blocks[:, :, :-1]
     result[:, -1] = 0
     result[:, size::size] += blocks[:, :, -1]
@@ -192,6 +243,17 @@ def _bordered(matrix: Values) -> Reals:
     bordered = np.zeros(np.add(matrix.shape, 2))
     bordered[:-2, :-2], bordered[-2:, -2:] = matrix, np.eye(2)
     return bordered
+
+
+def _inverses(matrices: Values) -> Values:
+    """In place. ``getri`` takes little over half the time of NumPy's solve for an identity."""
+    getrf, getri = get_lapack_funcs(("getrf", "getri"), (matrices,))
+    for matrix in matrices if matrices.size else ():
+        lu, pivots, info = getrf(matrix)
+        if info:
+            raise np.linalg.LinAlgError("a pivot is zero")
+        matrix[...] = getri(lu, pivots, overwrite_lu=True)[0]
+    return matrices
 
 
 def _inverse(matrix: Values) -> Values:

@@ -50,14 +50,15 @@ def transforms(degree: int, mu: float, rates: Reals) -> Reals:
     return values.take(places, axis=1).reshape(degree + 1, *rates.shape)
 
 
-def scaled_transforms(degree: int, mu: float, scales: Reals, rates: Reals) -> Reals:
-    """``transforms`` at ``scales[e] * rates[j]``, of shape ``(scales, degree + 1, rates)``.
+def scaled_transforms(series: Reals, mu: float, scales: Reals, rates: Reals) -> Reals:
+    """``series @ transforms`` at ``scales[e] * rates[j]``, of shape ``(scales, series, rates)``.
 
     Where many scales lie within a factor of 4, a few are computed and the rest interpolated.
     """
 
     def computed(own: Reals) -> Reals:
-        return transforms(degree, mu, np.outer(own, rates)).transpose(1, 0, 2)
+        values = transforms(series.shape[1] - 1, mu, np.outer(own, rates))
+        return np.asarray(series @ values.transpose(1, 0, 2))
 
     if scales.size < 2 * _SCALES:
         return computed(scales)
@@ -75,7 +76,7 @@ def scaled_transforms(degree: int, mu: float, scales: Reals, rates: Reals) -> Re
         angles = np.arccos(np.clip(np.log2(scales[members] / centre), -1, 1))
         lagrange = np.cos(np.outer(angles, np.arange(_SCALES))) @ to_series.T
         values[members] = lagrange @ known[i * _SCALES : (i + 1) * _SCALES]
-    return values.reshape(scales.size, degree + 1, rates.size)
+    return values.reshape(scales.size, len(series), rates.size)
 
 
 def _powers(values: Reals, count: int) -> Reals:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.sparse import linalg
 
 import fracsem as fs
+from fracsem._discrete import chunks
 
 D = fs.RiemannLiouville(1.5)
 X = np.linspace(0, 1, 201)
@@ -188,3 +189,46 @@ def test_twenty_thousand_elements(kind, alpha, lam):
     x = np.linspace(0, 1, 100_003)
     assert abs(u(x) - (x**3 - x**4)).max() < 1e-11
     assert u.l2_error(lambda x: x**3 - x**4) < 1e-11
+
+
+@pytest.mark.parametrize(
+    "op",
+    [
+        D - 40j,
+        wavy * fs.Caputo(1.7, "right") - fs.Caputo(0.5, "right"),
+        D + fs.Caputo(1.5, "right") - 1,
+    ],
+    ids=["complex", "right", "two-sided"],
+)
+def test_a_packed_chain_agrees_with_the_matrix(op, monkeypatch):
+    monkeypatch.setattr(chunks, "_PACKED_BYTES", 0)
+    rng = np.random.default_rng(0)
+    mesh = fs.Mesh([0, *np.sort(rng.random(60)), 1])
+    assert disagreement(op, fs.Scheme(mesh, rng.integers(1, 7, 61), "continuous")) < 1e-9
+
+
+@pytest.mark.parametrize("packed", [True, False])
+def test_the_memory_estimate_is_true(packed, monkeypatch):
+    estimates = []
+    monkeypatch.setattr(chunks, "_PACKED_BYTES", 0 if packed else np.inf)
+    monkeypatch.setattr(chunks, "require_memory", lambda needed, *_: estimates.append(needed))
+    scheme = fs.Scheme(fs.Mesh([0, *np.sort(np.random.default_rng(0).random(9999)), 1]), 4)
+    tracemalloc.start()
+    try:
+        fs.solve(D - 1, 1, scheme=scheme)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert 0.8 < estimates[0] / peak < 1.25
+    assert peak < (9000 if packed else 20_000) * scheme.mesh.elements
+
+
+@pytest.mark.parametrize("op", [D - 1, D + fs.Caputo(1.5, "right")], ids=str)
+@pytest.mark.parametrize("bow", [0, 1e-9])
+def test_an_even_stretch_shares_its_matrices_but_a_nearly_even_one_does_not(op, bow):
+    even = np.linspace(0.1, 0.9, 151)
+    mesh = fs.Mesh([0, 0.01, *(even + bow * even**2), 0.97, 1])
+    scheme = fs.Scheme(mesh, [6, 5, *[2] * 150, 3, 4], "continuous")
+    plan = fs.Factorization(op, scheme, solver="structured")._system._plan
+    assert any(run.common_width for run in plan) == (not bow)
+    assert disagreement(op, scheme) < 1e-11

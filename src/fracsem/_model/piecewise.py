@@ -13,7 +13,7 @@ from .._reference.polynomials import legendre_to_cosines
 from .._types import Coefficients, Indices, Positions, Reals, Values
 from . import positions
 
-_FEW = 200  # points; for these, cosines are quicker than a recurrence
+_FEW, _LOW = 200, 3  # for so few points, above this degree, cosines are quicker than a recurrence
 _BATCH = 1 << 15  # points at a time: the recurrence then stays in cache
 
 
@@ -49,7 +49,7 @@ class Piecewise:
 
     def on_pieces(self, pieces: Indices, local: Reals) -> Values:
         """Values at reference coordinates ``local`` ``(len(pieces), points)``."""
-        if local.size <= _FEW:
+        if local.size <= _FEW and self.degree > _LOW:
             terms = self.coefficients[pieces] @ legendre_to_cosines(self.degree)
             angles = np.arccos(np.maximum(np.minimum(local, 1), -1))
             return np.asarray(

@@ -9,6 +9,7 @@ from ..._errors import SingularProblemError, ToleranceError
 from ..._model.mapped import Series
 from ..._refinement.error_norm import ErrorNorm, relative
 from ..._refinement.loop import refine
+from ..._threads import on_one_blas_thread
 from .problem import Problem
 from .task import SteadyTask
 
@@ -27,6 +28,7 @@ class FixedSchemeError:
     def portable(self) -> bool:
         return self.problem.form.constant
 
+    @on_one_blas_thread
     def __call__(self, function: Series) -> float:
         function = function.layered()
         problem, form = self.problem, self.problem.form

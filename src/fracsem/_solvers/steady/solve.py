@@ -19,6 +19,7 @@ from ..._model.operators import Operator, as_operator
 from ..._model.scheme import Scheme
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
+from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from ..coefficients import resolve_coefficients, snapshot
 from .fixed_scheme_error import FixedSchemeError
@@ -32,6 +33,7 @@ _LOST = 1e-8  # a relative error from rounding or data that is worth a warning
 _SAMPLED = 1e-4  # mapped elements that miss more of a load give way to layers
 
 
+@on_one_blas_thread
 def solve(
     op: Operator,
     f: Given,
@@ -72,6 +74,7 @@ def solve(
 class Factorization:
     """An operator assembled and factored on one scheme, to be applied to many loads."""
 
+    @on_one_blas_thread
     def __init__(self, op: Operator, scheme: Scheme, *, solver: str = "auto") -> None:
         self._factor(op, form_on(op, scheme), scheme, solver)
 
@@ -95,6 +98,7 @@ class Factorization:
         """The linear algebra in use: ``"dense"``, ``"banded"`` or ``"structured"``."""
         return self._method
 
+    @on_one_blas_thread
     def solve(
         self, f: Given, *, bc: tuple[complex, complex] = (0, 0), breakpoints: Iterable[float] = ()
     ) -> Solution:
@@ -158,4 +162,4 @@ def form_on(op: Operator, scheme: Scheme, breakpoints: Iterable[float] = ()) -> 
 
 
 def _warn(message: str) -> None:
-    warnings.warn(f"{message}; see the solution's error_estimate", AccuracyWarning, stacklevel=4)
+    warnings.warn(f"{message}; see the solution's error_estimate", AccuracyWarning, stacklevel=5)

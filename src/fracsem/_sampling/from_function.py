@@ -44,8 +44,8 @@ def from_function(
 ) -> Resolved:
     strict = partial(evaluate, function, name=name, variable=variable)
     lenient = partial(strict, finite=False)
-    unmarked = not (breakpoints.size or accuracy.horizons)
-    data = as_one_polynomial(lenient, domain) if unmarked else None
+    needs_panels = breakpoints.size or accuracy.horizons or accuracy.local
+    data = None if needs_panels else as_one_polynomial(lenient, domain)
     if data is None:
         points = np.union1d(domain, breakpoints)
         data = _finish(_interpolated(strict, lenient, points, breakpoints, accuracy), lenient, name)

@@ -30,6 +30,8 @@ class Accuracy:
     """So many even probes check the result for pulses that the panels passed over."""
     horizons: tuple[float, ...] = ()
     """From the left end up to each of these, probes lie as densely as over the whole domain."""
+    local: bool = False
+    """Whether small values have to keep their own digits, and not just those of the largest."""
 
 
 def first_edges() -> Reals:

@@ -16,9 +16,6 @@ _COUNT, _LEAST_TAIL = 64, 8  # points for the polynomial; so many of its modes m
 _NOISE, _MISMATCH = 1e-15, 1e-14  # of the largest value: in a mode, and at a probe
 # The polynomial is accurate beside the largest value. Panels do better for a peaked function.
 _MOST_PEAKED = 20
-# Modes that fall by less over their last quarter are those of a power, such as x^4.5, whose small
-# values panels keep to all their digits.
-_STEEP = 100
 _DOUBT = 1 / 8  # of the largest mismatch, which is mostly the rounding of the function itself
 
 
@@ -35,8 +32,6 @@ def as_one_polynomial(sample: Sampler, domain: tuple[float, float]) -> Resolved 
     count = int((abs(series) > largest * _noise()).nonzero()[0][-1]) + 1
     mean = float(np.abs(values) @ gauss(_COUNT)[1]) / 2
     if count > _COUNT - _LEAST_TAIL or largest > _MOST_PEAKED * mean:
-        return None
-    if abs(series[3 * count // 4 :]).max() < _STEEP * _NOISE * largest:
         return None
     shares, legendre = _probes()
     if left + length * shares[0] == left or left + length * shares[-1] == domain[1]:

@@ -21,12 +21,14 @@ class Problem:
     ends: Values  # (2, 1)
 
     @classmethod
-    def of(cls, form: Form, f: Given, bc: object, tol: float) -> Problem:
+    def of(cls, form: Form, f: Given, bc: object, tol: float, *, local: bool = False) -> Problem:
         ends = [checks.number("each value of bc", value) for value in checks.pair("bc", bc)]
         for side, value in zip(SIDES, ends, strict=True):
             if value:
                 form.check_end_value(side)
-        load = resolve_in_space(f, "f", form.domain, form.marked, Accuracy(tol, form.reach))
+        load = resolve_in_space(
+            f, "f", form.domain, form.marked, Accuracy(tol, form.reach, local=local)
+        )
         return cls(form, load, np.array(ends)[:, None])
 
     @property

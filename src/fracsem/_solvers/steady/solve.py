@@ -65,7 +65,7 @@ def solve(
             f"domain = {domain} differs from that of the scheme's mesh, {form.domain}; "
             "build the mesh on that domain, or leave domain out"
         )
-    problem = Problem.of(form, f, bc, DATA_TOL)  # bad data fail before long work
+    problem = _fixed(form, f, bc, scheme)  # bad data fail before long work
     factorization = Factorization.__new__(Factorization)
     factorization._factor(op, form, scheme, solver)
     return factorization._solve(problem)
@@ -106,7 +106,7 @@ class Factorization:
         form = self._form
         if (marked := checked_breakpoints(breakpoints, form.domain)).size:
             form = replace(form, marked=marked)
-        return self._solve(Problem.of(form, f, bc, DATA_TOL))
+        return self._solve(_fixed(form, f, bc, self._scheme))
 
     def _solve(self, problem: Problem) -> Solution:
         if problem.nonzero_ends:  # refuses a value at a pole of the potential
@@ -144,6 +144,10 @@ class Factorization:
 
     def __repr__(self) -> str:
         return f"<Factorization of {self._op}, {self._scheme.dofs:,} unknowns, {self.solver}>"
+
+
+def _fixed(form: Form, f: Given, bc: object, scheme: Scheme) -> Problem:
+    return Problem.of(form, f, bc, DATA_TOL, local=scheme.mesh._maps is None)
 
 
 def _on_layers(solver: Solver, problem: Problem) -> tuple[Series, float]:

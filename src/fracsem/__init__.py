@@ -4,6 +4,7 @@ from ._discrete.history_store import HistoryStore
 from ._errors import AccuracyWarning, FracsemError, SingularProblemError, ToleranceError
 from ._model.mesh import Mesh
 from ._model.operators import Caputo, Derivative, FractionalLaplacian, Operator, RiemannLiouville
+from ._model.point_mass import PointMass
 from ._model.scheme import Fading, Scheme
 from ._results.evolution import Evolution
 from ._results.solution import Solution
@@ -27,6 +28,7 @@ __all__ = [
     "HistoryStore",
     "Mesh",
     "Operator",
+    "PointMass",
     "RiemannLiouville",
     "Samples",
     "Scheme",

@@ -8,8 +8,10 @@ import numpy as np
 
 from .._model import checks, positions
 from .._model.piecewise import Piecewise
+from .._model.point_mass import PointMass
 from .._types import Reals
 from .from_function import from_function
+from .from_point_mass import from_point_mass
 from .from_samples import from_samples
 from .panels import Accuracy
 from .resolved import Resolved
@@ -26,6 +28,8 @@ def resolve(
 ) -> Resolved:
     if isinstance(given, Samples):
         return from_samples(given, name, domain)
+    if isinstance(given, PointMass) and variable == "x":
+        return from_point_mass(given, name, domain)
     if callable(given):
         return from_function(given, name, domain, breakpoints, accuracy, variable)
     if not checks.is_number(given):

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._model import positions
 from .._model.piecewise import Piecewise
+from .._model.point_mass import PointMass
 from .._reference.polynomials import frozen, gauss, jacobi, parity
 from .._types import Reals, Values
 
@@ -47,6 +48,8 @@ class Resolved:
     """A function of the size and kind of the error in ``function``."""
     exhausted: bool = False
     """Whether probing stopped at its limit, with the function still unresolved."""
+    point_mass: PointMass | None = None
+    """What ``function`` stands for, if it is one."""
 
     @cached_property
     def probes(self) -> tuple[Reals, Reals, Values]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._model import checks
 from .._model.operators import Function, Operator, as_operator
+from .._model.point_mass import PointMass
 from .._results.solution import Solution
 from .._sampling.panels import Accuracy
 from .._sampling.resolution import resolve
@@ -19,8 +20,8 @@ MAX_BREAKPOINTS = 1000
 _LOOSEST = 1e-3  # two very coarse solutions can agree by chance
 _SAME_END = 1e-12  # data that reach this little beyond (0, 1) were meant to end there
 
-Given: TypeAlias = complex | Function
-"""A number, a function, ``Samples`` or a ``Solution``."""
+Given: TypeAlias = complex | Function | PointMass
+"""A number, a function, ``Samples``, a ``Solution`` or a ``PointMass``."""
 
 
 class _LeftOut(tuple[float, float]):

@@ -1,0 +1,25 @@
+"""A point mass, as a box far thinner than any element."""
+
+import numpy as np
+
+from .._model import positions
+from .._model.piecewise import Piecewise
+from .._model.point_mass import PointMass
+from .resolved import Resolved, Roughness
+
+_WIDTH = 1e-60  # of the domain
+_EXPONENT = -1 + 1e-5  # the strongest pole that counts as integrable stands for the mass
+
+
+def from_point_mass(given: PointMass, name: str, domain: tuple[float, float]) -> Resolved:
+    (left, right), length = domain, domain[1] - domain[0]
+    if not left < given.at < right:
+        raise ValueError(
+            f"{name} is a PointMass at {given.at:g}, which must lie strictly inside the domain "
+            f"{domain}"
+        )
+    half = _WIDTH * length / 2
+    nodes = np.array([left, complex(given.at, -half), complex(given.at, half), right])
+    function = Piecewise(positions.at(nodes), np.array([[0], [given.mass / (2 * half)], [0]]))
+    rough = (Roughness(given.at, 0, _EXPONENT, abs(given.mass)),)
+    return Resolved(function, abs(given.mass) / length, rough, point_mass=given)

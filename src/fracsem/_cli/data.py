@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from .._files.tables import Request, read_points, source_name
-from .._formulas import Formula, parse_function
+from .._formulas import Formula, parse_data
 from .._model import checks
+from .._model.point_mass import PointMass
 from .._results.solution import Solution
 from .._results.storage import is_saved, load
 from .._sampling.samples import INTERPOLATIONS, Samples
@@ -16,7 +17,7 @@ from .tables import label
 
 @dataclass(frozen=True)
 class Data:
-    function: Samples | Solution | Formula | complex
+    function: Samples | Solution | Formula | complex | PointMass
     origin: str = ""
     """A line for the summary on what was read."""
 
@@ -80,9 +81,9 @@ class TableFlags:
         refuse({"--" + name.replace("_", "-"): value for name, value in options.items()}, reason)
 
 
-def _parsed(flag: str, text: str) -> Formula | complex:
+def _parsed(flag: str, text: str) -> Formula | complex | PointMass:
     try:
-        return parse_function(text, name=flag)
+        return parse_data(text, name=flag)
     except ValueError:
         if not names_a_file(text):
             raise

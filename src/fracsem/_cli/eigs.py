@@ -15,6 +15,7 @@ from .flags import refuse
 from .options import EQUATION, OUTPUT, Text, flag
 from .outputs import Outputs
 from .progress import show_progress
+from .scales import scales_from
 from .summary import heading, one_line
 from .tables import Table, as_text, sample_points
 
@@ -45,6 +46,7 @@ def eigs(
     ] = None,
     modes: Annotated[Text, flag(OUTPUT, "--modes FILE", "Write the modes as a table.")] = None,
     plot: Annotated[Text, flag(OUTPUT, "--plot FILE", "Draw the modes, ten at most.")] = None,
+    log: options.Log = None,
     points: options.Points = None,
     at: options.At = None,
     verbose: options.Verbose = False,
@@ -66,6 +68,7 @@ def eigs(
     if modes is None:
         refuse({"--points": points, "--at": at}, "says where to sample the modes; add --modes FILE")
     x = sample_points(points, at, interval, columns=min(count, 100))
+    scales = scales_from(log, {"--plot": "xu"}, {"--plot": plot}, interval)
     outputs = Outputs({"--output": output, "--modes": modes}, {"--plot": plot})
 
     with show_progress(verbose):
@@ -75,14 +78,14 @@ def eigs(
             "--output": lambda: [("n", np.arange(1, count + 1)), ("value", found)],
             "--modes": lambda: [("x", x), *((f"u{n}", u(x)) for n, u in enumerate(functions, 1))],
         }
-        outputs.write(tables, {"--plot": lambda ax: _draw(ax, found, functions)}, equation)
+        outputs.write(tables, {"--plot": lambda ax: _draw(ax, found, functions, scales)}, equation)
     error = max(u.error_estimate for u in functions)
     shown = f"\n\n{as_text(tables['--output']())}" if output is None else ""
     outputs.report(heading(equation, functions[0], error) + shown, tables)
 
 
-def _draw(ax: "Axes", found: Values, modes: Sequence[Solution]) -> None:
+def _draw(ax: "Axes", found: Values, modes: Sequence[Solution], scales: dict[str, str]) -> None:
     for n, (value, mode) in enumerate(zip(found[:_DRAWN_MODES], modes, strict=False), 1):
         shown = f"{value:.5g}".replace("j", "i") if value.imag else f"{value.real:.6g}"
-        mode.plot(ax, label=f"u{n}: {shown}")
+        mode.plot(ax, xscale=scales["x"], yscale=scales["u"], label=f"u{n}: {shown}")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)

@@ -1,12 +1,15 @@
 """``fracsem evolve``."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
-from .._formulas import Formula, parse_function
+from .._formulas import Formula, parse_data, parse_function, parse_time_operator, printed_in_time
 from .._model import checks
+from .._model.operators import Caputo, Derivative, Operator
+from .._model.point_mass import PointMass
 from .._results.evolution import Evolution
 from .._solvers.time.evolve import evolve as march
 from .._types import Reals, Values
@@ -17,10 +20,17 @@ from .flags import refuse, require_one
 from .options import EQUATION, OUTPUT, Text, flag
 from .outputs import Drawing, Outputs
 from .progress import show_progress
+from .scales import scales_from
 from .summary import heading, one_line
 from .tables import Table, as_text, check_cells, label, sample_points
 
 _SHOWN_TIMES = 11
+_PLOTTED = {
+    "--plot": "xu",
+    "--plot-breakthrough": "tu",
+    "--plot-mass": "tu",
+    "--plot-spacetime": "xtu",
+}
 
 
 def evolve(
@@ -33,17 +43,42 @@ def evolve(
     ] = None,
     op: options.Op = None,
     lambda_: options.Lambda = None,
-    u0: Annotated[Text, flag(EQUATION, "--u0 FORMULA", "The first state, a formula in x.")] = None,
+    time_op: Annotated[
+        Text,
+        flag(
+            EQUATION,
+            "--time-op FORMULA",
+            'In place of u_t: "Caputo(0.5)", "Dt + 0.3*Caputo(0.6)" or "Dtt".',
+        ),
+    ] = None,
+    u0: Annotated[
+        Text, flag(EQUATION, "--u0 FORMULA", "The first state: a formula in x, or m*delta(x - a).")
+    ] = None,
     u0_data: Annotated[
         Text, flag(EQUATION, "--u0-data FILE", "The first state, from a table or from --save.")
     ] = None,
+    velocity: Annotated[
+        Text,
+        flag(
+            EQUATION,
+            "--velocity FORMULA",
+            "The first u_t, in x, for orders in time above 1. Default: 0.",
+        ),
+    ] = None,
     times: Annotated[
-        Text, flag(EQUATION, "--times LIST", "When to report, as 0.5 1 2 or start:stop:count.")
+        Text,
+        flag(
+            EQUATION,
+            "--times LIST",
+            "When to report: 0.5 1 2, start:stop:count or start:stop:count:log.",
+        ),
     ] = None,
     start: Annotated[
         str, flag(EQUATION, "--start T", "The time of the first state. Default: 0.")
     ] = "0",
-    source: Annotated[Text, flag(EQUATION, "--source FORMULA", "A formula in x and t.")] = None,
+    source: Annotated[
+        Text, flag(EQUATION, "--source FORMULA", "A formula in x and t, or m*delta(x - a).")
+    ] = None,
     domain: options.Domain = None,
     bc: Annotated[
         str, flag(EQUATION, "--bc A B", "The end values, formulas in t. Default: 0 0.")
@@ -84,6 +119,14 @@ def evolve(
     plot_spacetime: Annotated[
         Text, flag(OUTPUT, "--plot-spacetime FILE", "Draw u in colour over x and t.")
     ] = None,
+    log: Annotated[
+        Text,
+        flag(
+            OUTPUT,
+            "--log LIST",
+            "Plot these on a log scale: any of x, t and u, which covers the mass.",
+        ),
+    ] = None,
     save: options.Save = None,
     verbose: options.Verbose = False,
     columns: options.Columns = None,
@@ -98,11 +141,12 @@ def evolve(
     sort: options.Sort = False,
     interpolation: options.Interpolation = None,
 ) -> None:
-    """Solve u_t = op u + source from a first state.
+    """Solve u_t = op u + source from a first state, or the same with fractional time.
 
     Example: fracsem evolve --alpha 1.5 --drift 2 --u0 "sin(pi*x)" --times 0:0.2:5 --plot u.png
     """
     operator = operator_from(alpha, op, lambda_, dispersion, drift)
+    in_time = Derivative() if time_op is None else parse_time_operator(time_op)
     require_one({"--u0": u0, "--u0-data": u0_data}, '--u0 "sin(pi*x)" or --u0-data start.csv')
     origin = values.real(start, "--start")
     t = _times(times, origin)
@@ -119,6 +163,10 @@ def evolve(
         "time_breakpoints": _marked_times(time_breakpoints, origin) - origin,
         "bc": [_end_value(end, origin) for end in values.pair(bc, "--bc")],
     }
+    if time_op is not None:
+        settings["time_operator"] = in_time
+    if velocity is not None:
+        settings["velocity"] = _velocity(velocity, in_time)
     if source is not None:
         settings["source"] = _source(source, origin)
     if tol is not None:
@@ -137,33 +185,32 @@ def evolve(
     x = sample_points(points, at, interval, columns=t.size)
     probes = values.places(probe, "--probe", interval)
     check_cells(t.size, probes.size)
+    pictures = {
+        "--plot": plot,
+        "--plot-breakthrough": plot_breakthrough,
+        "--plot-mass": plot_mass,
+        "--plot-spacetime": plot_spacetime,
+    }
+    scales = scales_from(log, _PLOTTED, pictures, interval)
+    if scales["t"] == "log" and t[-1] <= 0:
+        raise ValueError(f"--log t needs positive --times, but they end at {t[-1]:g}; leave t out")
     outputs = Outputs(
         {"--output": output, "--breakthrough": breakthrough, "--mass": mass},
-        {
-            "--plot": plot,
-            "--plot-breakthrough": plot_breakthrough,
-            "--plot-mass": plot_mass,
-            "--plot-spacetime": plot_spacetime,
-        },
+        pictures,
         save,
         {"--u0-data": u0_data},
     )
 
     with show_progress(verbose):
         result = Evolution(t, march(operator, data.function, t - origin, **settings))
-        equation = f"u_t = {operator}" + ("" if source is None else f" + ({one_line(source)})")
+        equation = f"{printed_in_time(in_time)} = {operator}"
+        equation += "" if source is None else f" + ({one_line(source)})"
         tables: dict[str, Callable[[], Table]] = {
             "--output": lambda: [("x", x), *_named("t", t, result.breakthrough(x))],
             "--breakthrough": lambda: [("t", t), *_curves(result, probes)],
             "--mass": lambda: [("t", t), ("mass", result.mass())],
         }
-        plots: dict[str, Drawing] = {
-            "--plot": result.plot,
-            "--plot-breakthrough": lambda ax: result.plot_breakthrough(probes, ax),
-            "--plot-mass": result.plot_mass,
-            "--plot-spacetime": result.plot_spacetime,
-        }
-        outputs.write(tables, plots, equation, result)
+        outputs.write(tables, _drawings(result, probes, scales), equation, result)
     summary = heading(equation, result[-1], result.error_estimate, data.origin)
     outputs.report(f"{summary}\n\n{_overview(result, probes)}", tables)
 
@@ -198,15 +245,35 @@ def _end_value(text: str, origin: float) -> Callable[[Reals], Values] | complex:
     return lambda t: formula(t + origin)
 
 
+def _velocity(text: str, in_time: Operator) -> Formula | complex:
+    derivatives = [term.derivative for term in in_time._terms]
+    if not any(d == Derivative(2) or (isinstance(d, Caputo) and d.alpha > 1) for d in derivatives):
+        raise ValueError(
+            f"--velocity has no effect on {printed_in_time(in_time)}, whose order in time is at "
+            "most 1; leave it out"
+        )
+    return parse_function(text, name="--velocity")
+
+
 def _source(
     text: str, origin: float
-) -> Callable[[Reals], Values] | Callable[[Reals, float], Values] | complex:
-    formula = parse_function(text, ("x", "t"), "--source")
+) -> Callable[[Reals], Values] | Callable[[Reals, float], Values] | complex | PointMass:
+    formula = parse_data(text, ("x", "t"), "--source")
     if not isinstance(formula, Formula):
         return formula
     if not formula.uses("t"):  # a function of x alone is resolved once, not at every step
         return lambda x: formula(x, origin)
     return lambda x, t: formula(x, t + origin)
+
+
+def _drawings(result: Evolution, probes: Reals, scales: dict[str, str]) -> dict[str, Drawing]:
+    x, t, u = (scales[letter] for letter in "xtu")
+    return {
+        "--plot": partial(result.plot, xscale=x, yscale=u),
+        "--plot-breakthrough": partial(result.plot_breakthrough, probes, xscale=t, yscale=u),
+        "--plot-mass": partial(result.plot_mass, xscale=t, yscale=u),
+        "--plot-spacetime": partial(result.plot_spacetime, xscale=x, yscale=t, colorscale=u),
+    }
 
 
 def _named(variable: str, coordinates: Reals, rows: Values) -> Table:

@@ -64,5 +64,6 @@ Points = Annotated[
     Text, flag(OUTPUT, "--points N", "Sample at N even points. Default in a file: 201.")
 ]
 At = Annotated[Text, flag(OUTPUT, "--at LIST", "Sample at these x instead.")]
+Log = Annotated[Text, flag(OUTPUT, "--log LIST", "Plot these on a log scale: x, u or both.")]
 Save = Annotated[Text, flag(OUTPUT, "--save FILE", "Keep the whole result for fracsem.load.")]
 Verbose = Annotated[bool, flag(OUTPUT, "--verbose", "Print each round of refinement.")]

@@ -31,7 +31,9 @@ class SchemeFlags:
     keep: str | None
     history: str | None
 
-    def scheme(self, op: Operator, domain: tuple[float, float]) -> Scheme | None:
+    def scheme(
+        self, op: Operator, domain: tuple[float, float], *, point_load: bool
+    ) -> Scheme | None:
         """``None`` if the choice is left to the solver. ``--nodes`` brings its own domain."""
         if self.elements is None and self.nodes is None:
             self._refuse(
@@ -47,7 +49,7 @@ class SchemeFlags:
         return Scheme(
             mesh,
             degrees if len(degrees) > 1 else degrees[0],
-            _default(self.test, "continuous" if two_sided else "local"),
+            _default(self.test, "continuous" if two_sided or point_load else "local"),
             self._fading(),
             None if self.history is None else HistoryStore(self.history),
         )

@@ -1,9 +1,11 @@
 """``fracsem solve``."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 from .._formulas import parse_number
+from .._model.point_mass import PointMass
 from .._solvers.steady.solve import solve as solve_problem
 from . import options, values
 from .data import TableFlags
@@ -12,6 +14,7 @@ from .flags import refuse, require_one
 from .options import EQUATION, OUTPUT, SCHEME, Text, flag
 from .outputs import Outputs
 from .progress import show_progress
+from .scales import scales_from
 from .scheme import SchemeFlags
 from .summary import heading, one_line
 from .tables import FILE_POINTS, Table, as_text, sample_points
@@ -23,7 +26,9 @@ def solve(
     alpha: options.Alpha = None,
     op: options.Op = None,
     lambda_: options.Lambda = None,
-    f: Annotated[Text, flag(EQUATION, "--f FORMULA", "The load, a formula in x.")] = None,
+    f: Annotated[
+        Text, flag(EQUATION, "--f FORMULA", "The load: a formula in x, or m*delta(x - a).")
+    ] = None,
     f_data: Annotated[
         Text,
         flag(
@@ -47,6 +52,7 @@ def solve(
     show_mesh: Annotated[
         bool, flag(OUTPUT, "--show-mesh", "Add the elements and degrees to the plot.")
     ] = False,
+    log: options.Log = None,
     save: options.Save = None,
     points: options.Points = None,
     at: options.At = None,
@@ -118,7 +124,7 @@ def solve(
     scheme = SchemeFlags(
         mesh, elements, nodes, degree, ratio, mu, side, layer_length, layer_elements,
         test, fade, keep, history,
-    ).scheme(operator, interval)  # fmt: skip
+    ).scheme(operator, interval, point_load=isinstance(data.function, PointMass))  # fmt: skip
     if scheme is not None:
         refuse({"--tol": tol}, "has no effect on a fixed scheme; leave it or the scheme out")
         if domain is not None and interval != scheme.mesh.domain:
@@ -128,6 +134,7 @@ def solve(
         interval = scheme.mesh.domain
     if show_mesh and plot is None:
         raise ValueError("--show-mesh adds to a plot; add --plot FILE")
+    scales = scales_from(log, {"--plot": "xu"}, {"--plot": plot}, interval)
     settings: dict[str, Any] = {
         "domain": interval,
         "breakpoints": values.places(breakpoints, "--breakpoints", interval),
@@ -150,6 +157,7 @@ def solve(
         error = u.error_estimate if wanted else None
         equation = f"{operator} = {one_line(f or 'data')}"
         tables: dict[str, Callable[[], Table]] = {"--output": lambda: [("x", x), ("u", u(x))]}
-        outputs.write(tables, {"--plot": lambda ax: u.plot(ax, mesh=show_mesh)}, equation, u)
+        draw = partial(u.plot, mesh=show_mesh, xscale=scales["x"], yscale=scales["u"])
+        outputs.write(tables, {"--plot": draw}, equation, u)
     shown = f"\n\n{as_text(tables['--output']())}" if shows_values else ""
     outputs.report(heading(equation, u, error, data.origin) + shown, tables)

@@ -3,18 +3,30 @@
 Text becomes a tree (``syntax``). A walk that knows only the listed constructs turns the tree into
 array operations (``expressions``, from ``vocabulary``) or into an operator (``derivatives``).
 An operator that is written with ``u`` is first cut into terms and factors (``printed``).
+Point masses and operators in time have small walks of their own (``point_masses``, ``in_time``).
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._model.operators import Operator
+from .._model.point_mass import PointMass
 from .derivatives import to_operator
 from .expressions import Formula, to_function, to_number
+from .in_time import printed_in_time, to_time_operator
+from .point_masses import has_delta, to_point_mass
 from .printed import UNKNOWN, from_printed
 from .syntax import Source
 
-__all__ = ["Formula", "parse_function", "parse_number", "parse_operator"]
+__all__ = [
+    "Formula",
+    "parse_data",
+    "parse_function",
+    "parse_number",
+    "parse_operator",
+    "parse_time_operator",
+    "printed_in_time",
+]
 
 
 def parse_function(
@@ -23,6 +35,17 @@ def parse_function(
     """A function that takes all of ``variables`` in order, or a number if ``text`` uses none."""
     with _blaming(name, text):
         source = Source(text)
+        return to_function(source, source.tree, tuple(variables))
+
+
+def parse_data(
+    text: str, variables: Sequence[str] = ("x",), name: str = "--f"
+) -> Formula | complex | PointMass:
+    """As ``parse_function``, or a point mass from ``m*delta(x - a)``."""
+    with _blaming(name, text):
+        source = Source(text)
+        if has_delta(source.tree):
+            return to_point_mass(source, source.tree)
         return to_function(source, source.tree, tuple(variables))
 
 
@@ -37,6 +60,12 @@ def parse_operator(text: str, name: str = "--op") -> Operator:
     """An operator from a sum such as ``0.3*RL(1.4) - x*Dx + 1``, or as it is printed."""
     with _blaming(name, text):
         return from_printed(text) if UNKNOWN.search(text) else to_operator(Source(text))
+
+
+def parse_time_operator(text: str, name: str = "--time-op") -> Operator:
+    """An operator in time from a sum such as ``Dt + 0.3*Caputo(0.6)``, or as it is printed."""
+    with _blaming(name, text):
+        return to_time_operator(text)
 
 
 @contextmanager

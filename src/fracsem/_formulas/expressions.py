@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .syntax import Source
-from .vocabulary import CONSTANTS, FUNCTIONS, OPERATIONS, Builtin, both
+from .vocabulary import CONSTANTS, DELTA, DELTA_FORM, FUNCTIONS, OPERATIONS, Builtin, both
 
 Evaluator: TypeAlias = Callable[[Sequence[Any]], Any]
 """Takes the values of the variables, in order."""
@@ -83,6 +83,8 @@ class _Walk:
         match node:
             case ast.Constant(int() | float() | complex() as value):
                 return self._literal(node, value)
+            case ast.Name(name) | ast.Call(ast.Name(name)) if name in DELTA:
+                raise ValueError(DELTA_FORM)
             case ast.Name(name):
                 return self._name(name)
             case ast.UnaryOp(op, operand) if type(op) in OPERATIONS:

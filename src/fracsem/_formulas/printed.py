@@ -17,13 +17,13 @@ _TERM = re.compile(
 )
 _FACTOR = re.compile(r"(?:[^ */^]| ?(?:\*\*|[*/^]) ?)+")
 _LAPLACIAN = re.compile(r"\( ?- ?(Δ|∆|Delta|Laplacian) ?\)")
-_PRIMES = str.maketrans({"′": "'", "’": "'", "″": "''"})  # noqa: RUF001
+PRIMES = str.maketrans({"′": "'", "’": "'", "″": "''"})  # noqa: RUF001
 
 
 def from_printed(text: str) -> Operator:
     """Each term is a sign, factors side by side, and ``u`` or a derivative of it."""
     check_length(text)
-    text = " ".join(text.translate(TYPOGRAPHY).translate(_PRIMES).split())
+    text = " ".join(text.translate(TYPOGRAPHY).translate(PRIMES).split())
     masked, start, total = _masked(text), 0, 0 * Derivative()
     while start < len(text):
         term = _TERM.match(masked, start)

@@ -45,6 +45,12 @@ def _step(x: Any) -> Any:
 
 CONSTANTS: dict[str, complex] = {"pi": math.pi, "π": math.pi, "e": math.e, "i": 1j, "j": 1j}
 
+DELTA = ("delta", "δ")
+DELTA_FORM = (
+    "delta is accepted only as m*delta(x - a), with numbers m and a, and as the whole formula "
+    "of a load, a first state or a source"
+)
+
 _TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _ELEMENTARY = ("exp", "expm1", "log", "log1p", "log2", "log10", "sqrt", "abs", "sign")
 FUNCTIONS: dict[str, Builtin] = {

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from . import checks
+from .point_mass import PointMass
 
 Function: TypeAlias = Callable[..., Any]
 Coefficient: TypeAlias = complex | Function
@@ -26,6 +27,11 @@ class Term:
     def times(self, factor: Coefficient) -> Term:
         if isinstance(factor, np.poly1d):  # which prints over two lines
             factor = Polynomial(factor.coeffs[::-1])
+        if isinstance(factor, PointMass):
+            raise TypeError(
+                f"a coefficient must be a number or a function, got {factor}; a PointMass can be "
+                "a load, a steady source or a first state"
+            )
         if callable(factor):
             return Term(self.derivative, self.scale, (factor, *self.functions))
         scale = checks.number("a coefficient", self.scale * checks.number("a coefficient", factor))

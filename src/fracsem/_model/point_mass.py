@@ -21,9 +21,14 @@ class PointMass:
         object.__setattr__(self, "mass", checks.number("mass", self.mass))
 
     def __mul__(self, factor: complex) -> PointMass:
+        if not checks.is_number(factor):
+            return NotImplemented  # an operator then says that this is no coefficient
         return PointMass(self.at, self.mass * checks.number("the factor of a PointMass", factor))
 
     __rmul__ = __mul__
+
+    def __truediv__(self, divisor: complex) -> PointMass:
+        return PointMass(self.at, self.mass / checks.number("the divisor of a PointMass", divisor))
 
     def __neg__(self) -> PointMass:
         return -1 * self

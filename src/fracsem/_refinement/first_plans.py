@@ -49,7 +49,10 @@ def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
     for data, _ in singularities.coefficients:
         require_resolved(data, "a coefficient")
     target = min(tol, _AMPLIFIED_ERROR / singularities.amplification) / _CAUTION
-    for test in dict.fromkeys(outline.preferred_tests + _suitable_tests(singularities, tol)):
+    tests = outline.preferred_tests + _suitable_tests(singularities, tol)
+    if any(demand.data.point_mass for demand in outline.demands):
+        tests = ("continuous",)  # local tests jump at the mass, and both schemes lose part of it
+    for test in dict.fromkeys(tests):
         plan = _graded(replace(singularities, test=test), target, outline.widest)
         plan = _resolving_coefficients(plan, tol)
         for demand in outline.demands:

@@ -43,28 +43,59 @@ class Evolution(Sequence[Solution], NotAnArray):
         """The integral of ``u`` over the domain at each time."""
         return np.array([profile.integral() for profile in self])
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the profiles, and return the Matplotlib axes."""
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw the profiles, and return the axes. The arguments are as in ``Solution.plot``."""
         from .plots import plot_profiles
 
-        return plot_profiles(self, ax)
+        return plot_profiles(self, ax, xscale, yscale, style)
 
-    def plot_breakthrough(self, x: ArrayLike, ax: Axes | None = None) -> Axes:
-        """Draw ``u`` over time at one place or at several."""
+    def plot_breakthrough(
+        self,
+        x: ArrayLike,
+        ax: Axes | None = None,
+        *,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw ``u`` over time at one place or at several. ``xscale`` is that of the time."""
         from .plots import plot_breakthrough
 
-        return plot_breakthrough(self, x, ax)
+        return plot_breakthrough(self, x, ax, xscale, yscale, style)
 
-    def plot_mass(self, ax: Axes | None = None) -> Axes:
+    def plot_mass(
+        self,
+        ax: Axes | None = None,
+        *,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw the mass over time. ``xscale`` is that of the time."""
         from .plots import plot_mass
 
-        return plot_mass(self, ax)
+        return plot_mass(self, ax, xscale, yscale, style)
 
-    def plot_spacetime(self, ax: Axes | None = None) -> Axes:
-        """Draw ``u`` in colour over ``x`` and ``t``."""
+    def plot_spacetime(
+        self,
+        ax: Axes | None = None,
+        *,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        colorscale: str = "linear",
+        **style: Any,
+    ) -> Axes:
+        """Draw ``u`` in colour, ``x`` across and ``t`` up. ``style`` goes to ``pcolormesh``."""
         from .plots import plot_spacetime
 
-        return plot_spacetime(self, ax)
+        return plot_spacetime(self, ax, xscale, yscale, colorscale, style)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write all profiles to one file that ``load`` reads."""

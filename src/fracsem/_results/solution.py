@@ -13,9 +13,11 @@ from .._model import positions
 from .._model.mapped import Mapped, Series
 from .._model.not_an_array import NotAnArray
 from .._model.piecewise import Piecewise
+from .._model.point_mass import PointMass
 from .._model.scheme import Scheme
 from .._reference.polynomials import frozen, gauss
 from .._sampling.calls import evaluate
+from .._sampling.from_point_mass import point_mass_in
 from .._types import Coefficients, Reals, Values
 
 if TYPE_CHECKING:
@@ -90,8 +92,15 @@ class Solution(NotAnArray):
             self._estimate = self._estimate(self._function)
         return float(self._estimate)
 
+    @property
+    def _point_mass(self) -> PointMass | None:
+        """What this stands for, if it is the first profile of a run that starts from one."""
+        return point_mass_in(self._function)
+
     def __call__(self, x: ArrayLike) -> Any:
-        return self._evaluate(self._function, x)
+        values = self._evaluate(self._function, x)
+        # The height of the box that stands for a point mass means nothing.
+        return values - values if self._point_mass else values
 
     def derivative(self, x: ArrayLike) -> Any:
         """``u'(x)``; at a node, the slope on its right. ``tol`` does not cover it."""
@@ -125,11 +134,23 @@ class Solution(NotAnArray):
             np.hypot.at(norms, nodes[1:-1].searchsorted(part[:-1], "right"), shares)
         return norms if per_element else float(np.hypot.reduce(norms))
 
-    def plot(self, ax: Axes | None = None, *, mesh: bool = False, **style: Any) -> Axes:
-        """Draw ``u`` and return the Matplotlib axes; ``mesh=True`` adds elements and degrees."""
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        mesh: bool = False,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        **style: Any,
+    ) -> Axes:
+        """Draw ``u`` and return the Matplotlib axes; ``mesh=True`` adds elements and degrees.
+
+        A scale is ``"linear"`` or ``"log"``, or by default that of ``ax``. A log scale leaves out
+        what is not above zero and the error of ``u``. ``style`` goes to ``Axes.plot``.
+        """
         from .plots import plot_solution
 
-        return plot_solution(self, ax, mesh=mesh, **style)
+        return plot_solution(self, ax, mesh, xscale, yscale, style)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the solution, with its error estimate, to a file that ``load`` reads."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._model import positions
+from .._model.mapped import Series
 from .._model.piecewise import Piecewise
 from .._model.point_mass import PointMass
 from .resolved import Resolved, Roughness
@@ -23,3 +24,14 @@ def from_point_mass(given: PointMass, name: str, domain: tuple[float, float]) ->
     function = Piecewise(positions.at(nodes), np.array([[0], [given.mass / (2 * half)], [0]]))
     rough = (Roughness(given.at, 0, _EXPONENT, abs(given.mass)),)
     return Resolved(function, abs(given.mass) / length, rough, point_mass=given)
+
+
+def point_mass_in(function: Series) -> PointMass | None:
+    """The inverse of ``from_point_mass``. It goes by shape, so it holds for a stored result too."""
+    nodes, series = function.nodes, function.coefficients
+    if nodes.size != 4 or series[::2].any():
+        return None
+    widths = positions.widths(nodes)
+    if widths[1] > 2 * _WIDTH * widths.sum():
+        return None
+    return PointMass((nodes[1].real + nodes[2].real) / 2, widths[1] * series[1, 0])

@@ -83,6 +83,8 @@ def resolve_in_space(
     given: Given, name: str, domain: tuple[float, float], breakpoints: Reals, accuracy: Accuracy
 ) -> Resolved:
     """As ``resolve``; a solution on the same domain is a piecewise polynomial already."""
+    if isinstance(given, Solution) and given._point_mass:
+        given = given._point_mass
     if isinstance(given, Solution) and given.domain == domain:
         function = given._function.layered()
         sizes = abs(function.coefficients[:, :4]).max(axis=1)

@@ -12,6 +12,7 @@ from ..._sampling.panels import Accuracy
 from ..._sampling.resolved import Resolved
 from ..._types import Values
 from ..arguments import Given, resolve_in_space
+from .point_load import require_bounded_response
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Problem:
         load = resolve_in_space(
             f, "f", form.domain, form.marked, Accuracy(tol, form.reach, local=local)
         )
+        require_bounded_response(form, load)
         return cls(form, load, np.array(ends)[:, None])
 
     @property

@@ -24,6 +24,7 @@ from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domai
 from ..coefficients import resolve_coefficients, snapshot
 from .fixed_scheme_error import FixedSchemeError
 from .mapped import MappedSolver
+from .point_load import require_continuous_tests
 from .problem import Problem
 from .regularity import factored, probing_load, solved
 from .task import SteadyTask
@@ -47,8 +48,8 @@ def solve(
 ) -> Solution:
     """Solve ``op u = f`` on ``domain`` with the end values ``bc``.
 
-    ``f`` is a number, a function or ``Samples``; ``breakpoints`` are places where the data are
-    rough. The result has ``max|u_h - u| <= tol max|u|`` at least 1e-8 domain lengths from the
+    ``f`` is a number, a function, ``Samples`` or a ``PointMass``; ``breakpoints`` mark rough
+    data. The result has ``max|u_h - u| <= tol max|u|`` at least 1e-8 domain lengths from the
     ends and singular points, or ``ToleranceError`` is raised. With ``scheme``, exactly that
     discretisation is used, on its mesh's domain, and ``tol`` is not. ``solver`` forces the
     ``"dense"`` or the linear-time ``"structured"`` linear algebra.
@@ -147,7 +148,9 @@ class Factorization:
 
 
 def _fixed(form: Form, f: Given, bc: object, scheme: Scheme) -> Problem:
-    return Problem.of(form, f, bc, DATA_TOL, local=scheme.mesh._maps is None)
+    problem = Problem.of(form, f, bc, DATA_TOL, local=scheme.mesh._maps is None)
+    require_continuous_tests(scheme, problem.load)
+    return problem
 
 
 def _on_layers(solver: Solver, problem: Problem) -> tuple[Series, float]:

@@ -138,7 +138,8 @@ class Singularities:
         depth = self._depth
         if self.test == "continuous":
             within = (np.minimum(*self.room(starts, stops)) + widths) / depth
-            return np.asarray(np.minimum(1, within) ** self._fading)
+            inside = np.minimum(*spans) > 2 * within * depth  # an inner point is the nearest
+            return np.asarray(np.minimum(1, within) ** np.where(inside, *self._fading))
         # With local tests an element's error acts as a point load of size error / width^mu.
         to_base, to_end = spans if form.facing == "left" else spans[::-1]
         if form.slope_sides:
@@ -164,8 +165,8 @@ class Singularities:
         return min(self.margin, LAYER_REACHES * decisive_layer(self.form))
 
     @cached_property
-    def _fading(self) -> float:
-        """Inside a margin, the power of the width by which a continuous scheme's error fades.
+    def _fading(self) -> Reals:
+        """The power of the width by which a continuous scheme's error fades, inside and at ends.
 
         The error of the innermost element falls like its width, but more slowly where the
         leading terms are mostly transport: an order near 1, and one side outweighing the other.
@@ -173,8 +174,11 @@ class Singularities:
         order = self.form.order
         transport = abs(np.tan(np.pi * skew(self.form))).max() if order >= 1 else 0.0
         exponent = min(_end_exponent(self.form, side) for side in SIDES)
+        # A Caputo slope smooths the end only, and leaves a point load inside as rough as ever.
+        inner = self.exponents[1:-1].min(initial=exponent) if self.form.slope_sides else exponent
         power = _MOSTLY_TRANSPORT / max(transport, _MOSTLY_TRANSPORT)
-        return float(max(power - min(exponent, max(order - 1, order / 2)), _LEAST_FADING))
+        loss = np.minimum([inner, exponent], max(order - 1, order / 2))
+        return np.asarray(np.maximum(power - loss, _LEAST_FADING))
 
 
 def _share(form: Form, function: int) -> float:

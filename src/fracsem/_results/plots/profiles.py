@@ -73,7 +73,7 @@ def plot_profiles(
             own = {"color": shades(i / max(times.size - 1, 1))}
             own |= one_of_several(style, f"t = {times[i]:g}")
         else:
-            own = {"color": scale.to_rgba(max(times[i], earliest)), "linewidth": 1}
+            own = {"color": scale.to_rgba(np.maximum(times[i], earliest)), "linewidth": 1}
             own |= style | ({"label": None} if i else {})
         draw_curve(ax, x, values, own)
     if few:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 import fracsem as fs
 
-from . import spectra
+from . import evolutions, spectra
 from .cache import cached
 from .outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Entry, Outcome, one_line
 from .problems import KINDS, Problem, problem_at
@@ -71,11 +71,14 @@ def exact_values(problem: Problem, cache: Path | None) -> NDArray:
 SWEEPS = {
     "solve": Sweep(KINDS, problem_at, run, count=1400),
     "eigs": Sweep(spectra.KINDS, spectra.problem_at, spectra.run, count=32 * len(spectra.KINDS)),
+    "evolve": Sweep(
+        evolutions.KINDS, evolutions.problem_at, evolutions.run, count=24 * len(evolutions.KINDS)
+    ),
 }
 
 
 def summary(outcomes: Sequence[Outcome]) -> str:
-    """A table by kind, and the spread of estimate over true error."""
+    """A table by kind, and the spreads of run time and of estimate over true error."""
     header = (
         f"{'kind':<22} {'count':>5} {'misses':>6} {'crashes':>7} "
         f"{f'refused >={TIGHT:g}':>15} {'below':>5} {'median ms':>9} {'max ms':>7}"
@@ -84,6 +87,10 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     groups = {kind: [o for o in outcomes if o.problem.kind == kind] for kind in kinds}
     groups["all"] = list(outcomes)
     lines = [header, *(_row(kind, group) for kind, group in groups.items() if group)]
+    seconds = np.percentile([outcome.seconds for outcome in outcomes], (50, 90, 99, 100))
+    lines.append(
+        "\nseconds: median {:.3g}  90%: {:.3g}  99%: {:.3g}  largest {:.3g}".format(*seconds)
+    )
     ratios = [
         o.estimate / o.error
         for o in outcomes

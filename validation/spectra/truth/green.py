@@ -53,7 +53,7 @@ class Green:
 
     def _collocated(self, count: int, x: NDArray, step: float) -> Spectrum:
         a, b, (left, right) = self.a, self.b, self.domain
-        grid = _Grid(step, a, b)
+        grid = Grid(step, a, b)
         nodes = left + (right - left) * expit(grid.logits)
         envelope = np.exp(a * log_expit(grid.logits) + b * log_expit(-grid.logits))
         # The unknown is u over its envelope t^a (1 - t)^b, so that it keeps its digits at the ends.
@@ -69,7 +69,7 @@ class Green:
         return Spectrum(1 / reciprocals[largest], modes)
 
 
-class _Grid:
+class Grid:
     """Nodes that reach to where ``t^a`` and ``(1 - t)^b`` vanish in rounding."""
 
     def __init__(self, step: float, a: float, b: float) -> None:

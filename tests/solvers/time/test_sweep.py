@@ -1,0 +1,12 @@
+"""The start of the seeded sweep; ``python -m validation.sweep evolve`` runs all of it."""
+
+import pytest
+
+from validation.evolutions import KINDS, kind_of, problem_at, run
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("index", range(len(KINDS)), ids=lambda i: f"{i}-{kind_of(i)}")
+def test_the_promise_is_kept(index):
+    outcome = run(problem_at(index))
+    assert outcome.status == "met", str(outcome)

@@ -1,0 +1,55 @@
+"""Seeded problems in time with independent truth, and the judge of ``evolve``."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..problems.draw import Draw
+from ..problems.problem import MARGIN
+from .families import driven, fractional_time, manufactured, starts, transport, two_sided
+from .judge import run
+from .problem import Problem, Statement
+
+__all__ = ["KINDS", "Problem", "kind_of", "problem_at", "run"]
+
+_FAMILIES = {
+    family.__name__: family
+    for module in (starts, driven, transport, fractional_time, two_sided, manufactured)
+    for family in module.FAMILIES
+}
+KINDS = tuple(_FAMILIES)
+
+
+def problem_at(index: int, seed: int = 0) -> Problem:
+    draw, kind = Draw(np.random.default_rng([seed, index])), kind_of(index)
+    digits = draw.integer(4, 7) if draw.chance(0.8) else draw.choice(3, 8, 9)
+    statement = _FAMILIES[kind](draw)
+    points = _comparison_points(statement, draw.rng)
+    tol = float(f"1e-{digits}")
+    return Problem(**vars(statement), index=index, kind=kind, tol=tol, points=points)
+
+
+def kind_of(index: int) -> str:
+    return KINDS[index % len(KINDS)]
+
+
+def _comparison_points(statement: Statement, rng: np.random.Generator) -> NDArray:
+    """Points crowded toward the ends and singular points, through peaks, and spread between."""
+    a, b = statement.domain
+
+    def spread(n: int) -> NDArray:
+        return (np.arange(n) + rng.random(n)) / n
+
+    def approach(n: int) -> NDArray:
+        # The nearest point sits on the margin, where the error of a singular solution peaks.
+        return (b - a) * 1.001 * MARGIN * np.append(1, (0.05 / MARGIN) ** spread(n - 1))
+
+    groups = [a + approach(18), b - approach(18), a + (b - a) * spread(70)]
+    count = max(4, 16 // max(1, len(statement.singular)))
+    groups += [point + side * approach(count) for point in statement.singular for side in (-1, 1)]
+    groups += [centre + width * (6 * spread(20) - 3) for centre, width in statement.peaks]
+    x = np.unique(np.concatenate(groups))
+    is_clear = abs(x[:, None] - [a, b, *statement.singular]).min(axis=1) >= MARGIN * (b - a)
+    low, high = statement.window or statement.domain
+    return x[is_clear & (low < x) & (x < high)]

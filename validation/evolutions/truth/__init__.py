@@ -1,0 +1,1 @@
+"""True evolutions, computed without fracsem. Each is given at two resolutions."""

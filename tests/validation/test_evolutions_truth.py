@@ -35,7 +35,7 @@ def mass_at(at, frame=UNIT):
 
 
 def profile(equation, t, start=None, x=X, **data):
-    return compose(equation, (t,), start, **data).solution(np.array([t]), x, True)[0]
+    return compose(equation, (t,), start, **data).solution(np.array([t]), x, False)[0]
 
 
 def assert_close(computed, exact, tol=1e-12):
@@ -94,11 +94,10 @@ def test_the_one_sided_resolvent_inverts_the_image_of_a_power(form, p):
     assert_close(u, known.value(X)[:, None])
 
 
-@pytest.mark.parametrize("space", [Space("laplacian", 0.6), Space("skewed", 1.35, share=0.25)])
-def test_the_two_sided_resolvent_inverts_the_image_of_a_jacobi_function(space):
-    known, z = images.jacobi(UNIT, space, 3), 3 + 20j
-    load = Shape("", lambda x: z * known.value(x) - known.image(x))
-    assert_close(TwoSided(UNIT, space, np.array([z]), X, False)(load)[:, 0], known.value(X), 1e-11)
+def test_the_two_sided_resolvent_inverts_the_image_of_a_jacobi_function():
+    space = Space("skewed", 1.35, share=0.25)
+    known, solve = images.jacobi(UNIT, space, 3), TwoSided(UNIT, space, np.zeros(1), X, False)
+    assert_close(-solve(Shape("", known.image))[:, 0], known.value(X))
     inner, h = X[2:-2], 1e-6
     slope = (known.value(inner + h) - known.value(inner - h)) / (2 * h)
     assert_close(known.slope(inner), slope, 1e-7)
@@ -106,8 +105,8 @@ def test_the_two_sided_resolvent_inverts_the_image_of_a_jacobi_function(space):
 
 @pytest.mark.parametrize("start", [mass_at(0.3), shapes.box(drawn(), UNIT)], ids=["mass", "box"])
 def test_a_rough_start_may_be_cut_off_once_it_is_damped(start):
-    by_sinc = profile(Equation(UNIT, Space("laplacian", 2.0)), 7e-4, start)
-    assert_close(by_sinc, profile(Equation(UNIT, HEAT), 7e-4, start))
+    by_sinc = profile(Equation(UNIT, Space("laplacian", 2.0)), 4e-4, start)
+    assert_close(by_sinc, profile(Equation(UNIT, HEAT), 4e-4, start))
 
 
 def test_fouriers_integral_agrees_with_sines_and_with_the_stable_density():

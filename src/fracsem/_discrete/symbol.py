@@ -52,14 +52,7 @@ def end_skews(form: Form) -> tuple[float, float]:
 
 def damping(form: Form) -> Reals:
     """At each place, the least rate at which short waves die under ``u_t = op u``."""
-    leading = leading_symbol(form)
-    if np.any(leading.real > _ROUNDING * np.abs(leading)):
-        raise ValueError(
-            "op is backward diffusion: its terms of highest order make short waves grow "
-            "without bound, so u_t = op u is ill posed. Change their sign: diffusion is "
-            "+RiemannLiouville, +Caputo or +Derivative(2), and -FractionalLaplacian"
-        )
-    return np.asarray(-leading.real.max(axis=0))
+    return np.asarray(-leading_symbol(form).real.max(axis=0))
 
 
 def fastest_growth(form: Form) -> float:

@@ -35,10 +35,15 @@ _LOBES_PER_ELEMENT = 15  # over the root of the power
 
 def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     """``None`` if the problem is one for layers."""
-    singularities, form = outline.singularities, outline.singularities.form
+    singularities = outline.on_maps or outline.singularities
+    form = singularities.form
     data = [*(demand.data for demand in outline.demands), *outline.coefficients.values()]
-    test = "continuous" if len(form.sides) > 1 else (*outline.preferred_tests, "local")[0]
-    if not serves(form, test, outline.coefficients, outline.nonzero_ends):
+    serving = (
+        t
+        for t in outline.mapped_tests
+        if serves(form, t, outline.coefficients, outline.nonzero_ends)
+    )
+    if not (test := next(serving, "")):
         return None
     if not _is_mild(singularities) or not all(map(is_simple, data)):
         return None

@@ -45,6 +45,10 @@ class Outline(NamedTuple):
     nonzero_ends: tuple[str, ...] = ()
     lobes: float = 0.0
     """How many half waves to expect across the domain."""
+    on_maps: Singularities | None = None
+    """Where these differ from those for layers."""
+    mapped_tests: tuple[str, ...] = ("local", "continuous")
+    """The first that serves is taken."""
 
 
 class Budget(NamedTuple):

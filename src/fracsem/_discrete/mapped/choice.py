@@ -30,14 +30,14 @@ def serves(
     """Whether mapped elements can take the problem: by collocation if ``test`` is local."""
     if not all(map(is_bounded, coefficients.values())) or _degenerates(form):
         return False
+    if not all(part.caputo for side in nonzero_ends for part in form.based_at(side)):
+        return False
     if test == "continuous":
         on_derivatives = (f for part in form.parts if part.has_history for f in part.functions)
         jumps = any(_jumps(coefficients[id(function)]) for function in on_derivatives)
-        return not (jumps or form.slope_sides or tuple(nonzero_ends))
-    based = form.based_at(form.facing)
-    sees_base_value = form.facing in nonzero_ends and not all(part.caputo for part in based)
+        return not (jumps or form.slope_sides)
     one_start = len({part.caputo for part in form.leading}) == 1
-    return test == "local" and len(form.sides) < 2 and one_start and not sees_base_value
+    return test == "local" and len(form.sides) < 2 and one_start
 
 
 def is_bounded(data: Resolved) -> bool:

@@ -92,9 +92,18 @@ class Collocation(MappedSystem):
             self.exponents[self._elements[0].number] = self._elements[0].power * self._start
         self.matrix, self._column = self._assembled(form.parts)
 
-    @cached_property
+    @property
     def mass(self) -> Values:
-        return self._assembled((self.form.weight,))[0]
+        return self._mass[0]
+
+    @cached_property
+    def _mass(self) -> tuple[Values, Values]:
+        return self._assembled((self.form.weight,))
+
+    @property
+    def norms(self) -> Reals:
+        cells = np.concatenate([abs(np.gradient(into)) for into in self._nodes.into])
+        return np.asarray(np.sqrt(cells) * self._w().diagonal())
 
     @property
     def places(self) -> Reals:
@@ -104,9 +113,15 @@ class Collocation(MappedSystem):
         return values
 
     def lift(self, ends: Values) -> Values:
+        return self._lifted(self.form.parts, self._column, ends)
+
+    def mass_lift(self, ends: Values) -> Values:
+        return self._lifted((self.form.weight,), self._mass[1], ends)
+
+    def _lifted(self, parts: tuple[Part, ...], column: Values, ends: Values) -> Values:
         base, far = ends[:: self._step]
-        rows = self._column * (far - base)
-        for part in self.form.parts:
+        rows = column * (far - base)
+        for part in parts:
             if not part.order:
                 rows = rows + self._coefficient(part) * base
         return np.asarray(rows)

@@ -2,7 +2,7 @@
 
 A term of order ``a`` gives ``-(v', k * u')``, where the kernel ``k`` is a multiple of
 ``r^(1-a)``. At an end, trial functions vanish as solutions do, and test functions as those of the
-adjoint. Both ends are zero.
+adjoint.
 
 An element's *coordinates* are its value at the tip and then ``p`` at its nodes, for the function
 ``value + t^exponent p(t)``. Rows and columns run element by element: bubbles, then right node.
@@ -86,7 +86,7 @@ class _Joining:
         for i, element in enumerate(elements):
             rows, (tip, far) = element.rows, (i, i + 1)[:: element.sign]
             hats[rows.start - 1, tip], hats[rows, tip], hats[rows, far] = 1, -1, 1
-        self._hats = hats[:, 1:-1]
+        self._hats, self.ends = hats[:, 1:-1], hats[:, [0, -1]]
         self._sources = np.concatenate([np.arange(e.rows.start, e.rows.stop) for e in elements])[
             :-1
         ]
@@ -128,7 +128,15 @@ class Galerkin(MappedSystem):
 
     @cached_property
     def mass(self) -> Values:
-        return self._joining.fold(self._term(self.form.weight))
+        return self._joining.fold(self._weight)
+
+    @cached_property
+    def _weight(self) -> Values:
+        return self._term(self.form.weight)
+
+    @property
+    def norms(self) -> Reals:
+        return np.sqrt(np.abs(self.mass.diagonal()))
 
     @cached_property
     def places(self) -> Reals:
@@ -145,11 +153,24 @@ class Galerkin(MappedSystem):
         return self._joining.collect(np.concatenate(blocks))
 
     def lift(self, ends: Values) -> Values:
-        raise NotImplementedError("two-sided operators on mapped elements have zero ends")
+        lifted = self._joining.ends @ ends
+        return self._joining.collect(np.sum([term @ lifted for term in self._terms], axis=0))
+
+    def mass_lift(self, ends: Values) -> Values:
+        return self._joining.collect(self._weight @ (self._joining.ends @ ends))
+
+    def load(self, data: Resolved) -> Values:
+        """A point mass lies on a node, where one test function is 1 and the others vanish."""
+        if data.point_mass is None:
+            return super().load(data)
+        node = int(self.scheme.mesh.nodes.searchsorted(data.point_mass.at))
+        unit = np.arange(self.scheme.dofs)[:, None] == sum(self._degrees[:node]) - 1
+        return np.asarray(unit * data.point_mass.mass / self.form.length)
 
     def series(self, states: Values, ends: Values) -> Values:
-        coordinates, count = self._joining.spread(states), max(self._degrees)
-        series = np.empty((len(self._elements), count + 1, states.shape[1]), states.dtype)
+        coordinates = self._joining.spread(states) + self._joining.ends @ ends
+        count = max(self._degrees)
+        series = np.empty((len(self._elements), count + 1, states.shape[1]), coordinates.dtype)
         for own, element in zip(series, self._elements, strict=True):
             own[0] = coordinates[element.rows.start - 1]
             own[1:] = at_chebyshev(element.nodes, count) @ coordinates[element.rows]

@@ -56,6 +56,15 @@ class MappedSystem(ABC):
         """The rows that the end values ``(2, columns)`` add."""
 
     @abstractmethod
+    def mass_lift(self, ends: Values) -> Values:
+        """The same for ``mass``."""
+
+    @property
+    @abstractmethod
+    def norms(self) -> Reals:
+        """About the L2 norm of what each entry of a state stands for."""
+
+    @abstractmethod
     def series(self, states: Values, ends: Values) -> Values:
         """The coefficients of ``Mapped`` functions, ``(columns, elements, points + 1)``."""
 
@@ -66,6 +75,10 @@ class MappedSystem(ABC):
     @abstractmethod
     def _shares(self) -> list[tuple[int, Reals]]:
         """For ``places``, in turn: an element, and distances from its tip over its width."""
+
+    def load(self, data: Resolved) -> Values:
+        """The right-hand side, as one column."""
+        return self.rows((self.sampled(data.function) + np.zeros(self.places.size))[:, None])
 
     def sampled(self, data: Piecewise) -> Values:
         """Data at ``places``; a constant stays a single value."""

@@ -51,6 +51,7 @@ class SpectrumTask:
             mapped=foldings <= _FOLDINGS_PER_ELEMENT and problem.weight_keeps_its_sign,
             coefficients=problem.coefficients,
             lobes=k,
+            mapped_tests=preferred or ("local", "continuous"),
         )
 
     def attempt(self, plan: Plan) -> Attempt[Eigenpairs]:

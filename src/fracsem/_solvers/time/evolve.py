@@ -1,4 +1,4 @@
-"""``evolve``: marches on refined meshes, with tightened steps, until the tolerance is met."""
+"""``evolve``: a problem in time, on refined meshes until the tolerance is met."""
 
 from collections.abc import Iterable
 
@@ -6,13 +6,16 @@ from numpy.typing import ArrayLike
 
 from ..._discrete.form import Form
 from ..._model import checks
-from ..._model.operators import Operator
+from ..._model.operators import Derivative, Operator
 from ..._refinement.loop import refine
 from ..._results.evolution import Evolution
 from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .problem import TimeProblem
 from .task import TimeTask, initial_profile
+from .time_operator import TimeOperator
+
+_FIRST_DERIVATIVE = Derivative()
 
 
 @on_one_blas_thread
@@ -28,8 +31,10 @@ def evolve(
     time_breakpoints: Iterable[float] = (),
     tol: float = 1e-6,
     atol: float = 0,
+    time_operator: Operator = _FIRST_DERIVATIVE,
+    velocity: Given = 0,
 ) -> Evolution:
-    """Solve ``u_t = op u + source(x, t)`` from ``u0`` at ``t = 0``; one profile per time.
+    """Solve ``time_operator u = op u + source(x, t)`` from ``u0`` at 0; one profile per time.
 
     ``u0`` is a number, a function, ``Samples`` or a ``Solution``, and so is ``source``, which is
     steady unless it is a function of ``(x, t)``. Each end value in ``bc`` is a number or a
@@ -37,13 +42,18 @@ def evolve(
     short events. At each time the error from space and time together is at most
     ``max(tol * max|u|, atol)``, or ``ToleranceError`` is raised. Give ``atol`` where ``u`` all but
     vanishes, as after a plume has left the domain.
+
+    ``time_operator`` acts in ``t``, and is a sum of ``Caputo`` and ``Derivative`` terms. Above order
+    1, ``velocity`` is ``u_t`` at 0. ``u0``, ``velocity`` and a steady source may be a ``PointMass``.
     """
-    domain = checked_domain(domain, op, {"u0": u0, "source": source})
+    domain = checked_domain(domain, op, {"u0": u0, "source": source, "velocity": velocity})
     form = Form.of(op, domain, checked_breakpoints(breakpoints, domain))
-    inner_tol = checked_tolerance(tol)
+    inner_tol, time = checked_tolerance(tol), TimeOperator.of(time_operator)
     if not checks.real("atol", atol) >= 0:
         raise ValueError(f"atol must be zero or positive, got {atol!r}")
-    problem = TimeProblem(form, u0, times, source, bc, time_breakpoints, inner_tol, atol / tol)
+    problem = TimeProblem(
+        form, time, (u0, velocity), times, source, bc, time_breakpoints, inner_tol, atol / tol
+    )
     if not problem.duration:
         return Evolution(problem.times, [initial_profile(problem)])
     return refine(TimeTask(problem))

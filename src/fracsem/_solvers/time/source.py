@@ -1,6 +1,7 @@
 """A source as the user gives it: whether it depends on time, and when it acts."""
 
 import inspect
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -14,6 +15,8 @@ _NAMES_OF_TIME = ("t", "time")
 # A source is watched at so many even places, which is more than one per thousandth of the domain,
 # at so many between each two marked points, and at so many halvings of the distance to each.
 _EVEN, _BETWEEN, _HALVINGS = 1100, 8, 20
+_BATCH, _FEW = 256, 8  # times in one call; so few are not worth the checks
+_ROUNDING = 1e-14
 
 
 def depends_on_time(source: Function, x: float, t: float) -> bool:
@@ -63,17 +66,55 @@ def at_time(source: Function, t: float) -> Function:
     return profile
 
 
-def signal(source: Function, form: Form) -> Function:
-    """A mean of the source as a function of time, whose weights let no symmetry cancel it."""
-    x = _watched_places(form)
-    cells = np.diff(np.concatenate([form.domain[:1], (x[:-1] + x[1:]) / 2, form.domain[1:]]))
-    weights = np.random.default_rng(0).uniform(0.5, 1.5, x.size) * cells / form.length
+class Watch:
+    """The source at fixed places, at any times."""
 
-    def mean(times: Reals) -> Values:
-        profiles = (evaluate(at_time(source, t), x, "source") for t in np.ravel(times).tolist())
-        return np.array([weights @ profile for profile in profiles]).reshape(np.shape(times))
+    def __init__(self, source: Function, form: Form) -> None:
+        self._source, self.places = source, _watched_places(form)
+        middles = (self.places[:-1] + self.places[1:]) / 2
+        self.cells = (
+            np.diff(np.concatenate([form.domain[:1], middles, form.domain[1:]])) / form.length
+        )
+        self.weights = np.random.default_rng(0).uniform(0.5, 1.5, self.places.size) * self.cells
+        """Of a mean that no symmetry can cancel."""
+        self._broadcasts = True
 
-    return mean
+    def mean(self, times: Reals) -> Values:
+        means = [profiles @ self.weights for _, profiles in self.batches(np.ravel(times))]
+        return np.concatenate(means).reshape(np.shape(times))
+
+    def batches(self, times: Reals) -> Iterator[tuple[Reals, Values]]:
+        """Some times, and a profile for each as a row."""
+        for start in range(0, times.size, _BATCH):
+            part = times[start : start + _BATCH]
+            profiles = self._at_once(part) if self._broadcasts and part.size > _FEW else None
+            yield (
+                part,
+                np.array([self._at(t) for t in part.tolist()]) if profiles is None else profiles,
+            )
+
+    def _at(self, t: float) -> Values:
+        return evaluate(at_time(self._source, t), self.places, "source", finite=False)
+
+    def _at_once(self, times: Reals) -> Values | None:
+        """What depends on ``x`` alone is then computed once. Single calls have to agree."""
+        with suppress(Exception), np.errstate(all="ignore"):
+            given = self._source(self.places.copy(), times[:, None].copy())
+            profiles = np.broadcast_to(np.asarray(given) + 0.0, (times.size, self.places.size))
+            rows = {
+                0,
+                times.size // 2,
+                times.size - 1,
+                int(np.abs(profiles @ self.weights).argmax()),
+            }
+            if all(_agree(profiles[i], self._at(float(times[i]))) for i in rows):
+                return profiles
+        self._broadcasts = False
+        return None
+
+
+def _agree(first: Values, second: Values) -> bool:
+    return bool(np.abs(first - second).max() <= _ROUNDING * np.abs(second).max())
 
 
 def _watched_places(form: Form) -> Reals:

@@ -15,14 +15,15 @@ from ..._progress import logger, report
 from ..._refinement.error_norm import Comparison, ErrorNorm, relative
 from ..._refinement.estimate import with_shared_errors
 from ..._refinement.plan import Plan
-from ..._refinement.shared_errors import from_coefficients
-from ..._types import Coefficients, Reals, Values
+from ..._refinement.shared_errors import from_coefficients, from_ripples
+from ..._sampling.calls import evaluate
+from ..._types import Reals, Values
 from .disturbance import Disturbance
+from .outputs import LOST, ROUNDING, Output, Run
 from .problem import TimeProblem
 from .radau import Step, Stepper
 
 MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
-ROUNDING = 1e-13  # the relative error that a run of steps leaves at best
 _STAGES = (5, 7)  # of the coarse and the fine scheme; odd, so that one pole is real
 _GROWTH = 4  # step sizes are an interval over a power of this, so that factors are reused
 _DEEPEST = 24  # the highest such power: finer steps are lost in the rounding of the time
@@ -39,17 +40,6 @@ _LOST_PASS = 1e-3
 _END_FACTOR, _END_POWER = 0.03, 0.6
 _EARLY = 1 / 8  # of the way to a requested time: errors made before may well decay
 _MATURING = 4  # the power of the elapsed share by which an early profile counts less
-_LOST = 0.1  # at this difference the two solutions no longer resemble each other
-
-
-class Output(NamedTuple):
-    coefficients: Coefficients
-    difference: float
-    """Between the two discretisations, relative to the size that ``tol`` refers to."""
-    shrinkage: float
-    """That size over the largest one so far."""
-    rounding: float
-    """What has become of the rounding errors until then, relative to that size."""
 
 
 class _Steps(NamedTuple):
@@ -81,13 +71,16 @@ class March:
             f"keeping {len(self._pending):,} profiles",
             "ask for fewer times",
         )
-        self._steppers = []
+        self._steppers, steady = [], problem.forcing.steady
+        self._latest_source = steady
         for scheme, stages in zip(plan.schemes, _STAGES, strict=True):
             system = System(problem.form, scheme)
-            forcing = partial(problem.forcing, system, problem.steady_load(system))
+            forcing = partial(
+                self._forcing, system, system.load(steady.function) if steady else None
+            )
             moments = system.load(problem.initial.function)
             self._steppers.append(Stepper(system, stages, moments, forcing))
-        self.scheme, self.solver = scheme, system.solver
+        self.solver = system.solver
         self._norm, self._shared = Comparison(plan), from_coefficients(plan)
         self._coarse_norm = ErrorNorm(plan.nodes, 1, plan.singularities)
         self._disturbance = Disturbance(
@@ -99,16 +92,16 @@ class March:
         self.faded = False
         """Whether the solution has sunk below its own errors, beyond the help of refinement."""
 
-    def run(self, size: float) -> float:
-        """March with a first step of about ``size``; returns the one that was accepted."""
-        edges, sizes = self._problem.signals.switches().tolist(), []
+    def run(self, size: float) -> tuple[Run, float]:
+        """March with a first step of about ``size``; also returns the one that was accepted."""
+        edges, sizes = self._problem.forcing.signals.switches().tolist(), []
         self._steps_left = budget = MAX_STEPS + _STEPS_PER_SWITCH * len(edges)
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):
                 sizes.append(self._cross(start, stop, size))
                 size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
         logger.info("%d time steps", budget - self._steps_left)
-        return sizes[0]
+        return Run(self.outputs, self.profile, self._peak, self.solver, self.faded), sizes[0]
 
     def _cross(self, start: float, stop: float, size: float) -> float:
         """Step over an interval in which the data are smooth; returns the first step's size."""
@@ -150,7 +143,7 @@ class March:
                 f"the solution grows past the range of floats before t = {end:g}; ask for "
                 "earlier times, or subtract a constant c from op to get u exp(-c t)"
             )
-        largest /= self._problem.delivered(end, goal)
+        largest /= self._delivered(end, goal)
         tol = max(self._step_tol, _LOST_PASS * min(self._plan.tails(self.profile).max(), 1))
         allowed = tol if goal <= end else max(tol, _END_FACTOR * tol**_END_POWER)
         error = relative(self._largest(coarse.error(step, size)), largest)
@@ -160,7 +153,7 @@ class March:
             error = relative(self._largest(coarse.error(step, size, horizon)), largest)
             allowed = tol
         span = positions.at([now, end])
-        missed = self._problem.signals.missed(span, times, coarse.tableau.weights, tol)
+        missed = self._problem.forcing.signals.missed(span, times, coarse.tableau.weights, tol)
         outrun = (size / self._disturbance.longest_step(now)) ** _ERROR_ORDER
         return float(max(error / allowed, missed, outrun))
 
@@ -173,10 +166,10 @@ class March:
         self._peak = max(self._peak, size)
         # The path matters as well as the goal, but less so while the solution is still rough.
         maturity = min(1.0, (end - start) / (self._pending[-1] - start)) ** _MATURING
-        maturity *= self._problem.delivered(end, self._pending[-1])
+        maturity *= self._delivered(end, self._pending[-1])
         self.profile = np.maximum(self.profile, maturity * self._norm.profile(function, size))
         if self._pending[-1] <= end:
-            shared = self._shared + self._problem.source_ripples(self._plan, end) / size
+            shared = self._shared + self._source_ripples(end) / size
         while self._pending and self._pending[-1] <= end:
             self._output(steps, (self._pending.pop() - now) / (end - now), shared)
         for stepper, step in zip(self._steppers, steps[:2], strict=True):
@@ -186,11 +179,49 @@ class March:
         pairs = zip(self._steppers, steps[:2], strict=True)
         coarse, fine = (s.system.function(s.within(step, share)) for s, step in pairs)
         difference, size = self._norm.difference(coarse, fine, self._problem.least_size)
-        if difference > _LOST and size < (lost := ROUNDING / self._problem.tol * self._peak):
+        if difference > LOST and size < (lost := ROUNDING / self._problem.tol * self._peak):
             self.faded, self._least, difference = True, max(self._least, lost), np.inf
         profile = self._norm.profile(fine, size)
         difference, profile = with_shared_errors(difference, self._plan, profile, shared)
         self.profile = np.maximum(self.profile, profile)
         rounding = relative(self._disturbance.within(steps.disturbance, share), size)
-        shrinkage = min(size / self._peak, 1)
-        self.outputs.append(Output(fine.coefficients, difference, shrinkage, rounding))
+        self.outputs.append(Output(fine, difference, size, rounding))
+
+    def _forcing(
+        self, system: System, steady: Values | None, times: Reals
+    ) -> tuple[Values, Values]:
+        """The source's rows and the end values, with a column for each time."""
+        problem = self._problem
+        ends = [
+            evaluate(g, times, "bc", variable="t") if callable(g) else np.full(times.size, g)
+            for g in problem.forcing.ends
+        ]
+        if steady is None:
+            sources = [problem.forcing.source_at(t) for t in times.tolist()]
+            problem.uncertainty = max(
+                problem.uncertainty, *(source.uncertainty for source in sources)
+            )
+            self._latest_source = sources[-1]
+            steady = np.hstack([system.load(source.function) for source in sources])
+        return steady / problem.time.scale, np.array(ends)
+
+    def _source_ripples(self, t: float) -> Reals:
+        """By element, the absolute error from what the latest step's source holds out of sight."""
+        form, scale = self._problem.form, abs(self._problem.time.scale)
+        assert self._latest_source is not None
+        return from_ripples(
+            self._plan,
+            self._latest_source,
+            lambda k: np.minimum(t, k**-form.order / form.strength) / scale,
+        )
+
+    def _delivered(self, now: float, goal: float) -> float:
+        """About the solution's size at ``now`` over its largest by ``goal``, if it starts from 0.
+
+        A pulse that rises smoothly from nothing need not be followed through all its decades.
+        """
+        forcing = self._problem.forcing
+        constant = [self._problem.initial.mean, forcing.steady and forcing.steady.mean]
+        if any(constant) or any(g for g in forcing.ends if not callable(g)):
+            return 1.0
+        return forcing.signals.delivered(now, goal)

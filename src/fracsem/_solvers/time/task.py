@@ -2,15 +2,22 @@
 
 import numpy as np
 
+from ..._errors import ToleranceError
 from ..._model.mesh import Mesh
 from ..._model.scheme import Scheme
 from ..._refinement.estimate import estimate
+from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
 from ..._refinement.task import Attempt, Budget, Outline
 from ..._results.evolution import Evolution
 from ..._results.solution import Solution
+from ..._types import Reals
+from .inversion import Inversion
+from .outline import outline
+from .outputs import ROUNDING, Output, Run
 from .problem import TimeProblem
-from .stepping import MAX_STEPS, ROUNDING, March, Output
+from .stepping import MAX_STEPS, March
+from .transform import OutOfReachError
 
 _BUDGET = Budget(unknowns=12_000)
 _STEP_SHARE = 1 / 2  # of the tolerance, for each step at first
@@ -29,16 +36,56 @@ def initial_profile(problem: TimeProblem) -> Solution:
 
 
 class TimeTask:
-    """Marches on one plan after another, and tightens the steps when space is not to blame."""
+    """Inverts the transform on one plan after another, or else takes steps."""
 
     def __init__(self, problem: TimeProblem) -> None:
         self._problem, self._test = problem, ""
+        self._inversion = Inversion(problem) if problem.forcing.is_separated else None
         self.tol, self.budget = problem.tol, _BUDGET
 
     def outline(self) -> Outline:
-        return self._problem.outline()
+        return outline(self._problem, mapped=self._inversion is not None)
 
     def attempt(self, plan: Plan) -> Attempt[Evolution]:
+        problem = self._problem
+        run, times = self._inverted(plan) or self._marched(plan)
+        floors = [self._floor(output, run) for output in run.outputs]
+        difference = max((output.difference for output in run.outputs), default=0.0)
+        unfinished = len(run.outputs) < times.size
+        floor = np.inf if run.faded or unfinished else max(floors)
+        if not self._inversion and max(plan.tails(run.profile).max(), floor) < _BLAME * difference:
+            self._step_tol *= float(np.clip(_BLAME * self.tol / difference, _TIGHTEST, 1))
+
+        def result() -> Evolution:
+            start = [initial_profile(problem)] if problem.times[0] == 0 else []
+            profiles = [
+                Solution._of(
+                    plan.schemes[1], output.function, estimate(output.difference, floor), run.solver
+                )
+                for output, floor in zip(run.outputs, floors, strict=True)
+            ]
+            return Evolution(np.append([0] * len(start), times[: len(profiles)]), start + profiles)
+
+        reason = _TOO_LONG if unfinished else self._reason(run, times, floors)
+        return Attempt(result, difference, floor, run.profile, reason)
+
+    def _inverted(self, plan: Plan) -> tuple[Run, Reals] | None:
+        problem = self._problem
+        if self._inversion is None:
+            return None
+        try:
+            run = self._inversion.run(plan)
+        except OutOfReachError:
+            if isinstance(plan, MappedPlan):
+                raise
+            if not (problem.time.is_first_derivative and problem.is_damped):
+                raise ToleranceError(f"tol = {self.tol:g} is out of reach: {_RINGS}") from None
+            self._inversion = None
+            return None
+        return run, self._inversion.times_of(run)
+
+    def _marched(self, plan: Plan) -> tuple[Run, Reals]:
+        """Steps are tightened from one plan to the next when space is not to blame."""
         problem = self._problem
         if plan.singularities.test != self._test:
             self._test = plan.singularities.test
@@ -46,45 +93,29 @@ class TimeTask:
                 _STEP_SHARE * self.tol,
                 _FIRST_STEP * problem.duration,
             )
-        march = March(problem, plan, max(self._step_tol, ROUNDING))
-        self._first_step = march.run(self._first_step)
-        outputs, starts = march.outputs, int(problem.times[0] == 0)
-        floors = [self._floor(output) for output in outputs]
-        difference = max((output.difference for output in outputs), default=0.0)
-        unfinished = starts + len(outputs) < problem.times.size
-        floor = np.inf if march.faded or unfinished else max(floors)
-        if plan.tails(march.profile).max() < _BLAME * difference and floor < _BLAME * difference:
-            self._step_tol *= float(np.clip(_BLAME * self.tol / difference, _TIGHTEST, 1))
+        run, self._first_step = March(problem, plan, max(self._step_tol, ROUNDING)).run(
+            self._first_step
+        )
+        return run, problem.times[problem.times > 0]
 
-        def result() -> Evolution:
-            profiles = [initial_profile(problem)] if starts else []
-            profiles += [
-                Solution(march.scheme, coefficients, estimate(own, floor), march.solver)
-                for (coefficients, own, *_), floor in zip(outputs, floors, strict=True)
-            ]
-            return Evolution(problem.times[: len(profiles)], profiles)
-
-        reason = _TOO_LONG if unfinished else self._reason(outputs, floors)
-        return Attempt(result, difference, floor, march.profile, reason)
-
-    def _floor(self, output: Output) -> float:
+    def _floor(self, output: Output, run: Run) -> float:
         """Both discretisations share the errors of the data, which may outlive the solution."""
         doubt = self._problem.uncertainty
-        return (
-            ROUNDING + output.rounding + (doubt / output.shrinkage if doubt > ROUNDING else doubt)
-        )
+        lasting = max(run.peak / output.size, 1) if doubt > ROUNDING else 1
+        return ROUNDING + output.rounding + doubt * lasting
 
-    def _reason(self, outputs: list[Output], floors: list[float]) -> str:
+    def _reason(self, run: Run, times: Reals, floors: list[float]) -> str:
         """The explanation, if the solution has vanished or been outgrown by its errors."""
-        times = self._problem.times[-len(outputs) :]
-        for t, output, floor in zip(times, outputs, floors, strict=True):
-            if estimate(output.difference, floor) > self.tol and output.shrinkage < _VANISHED:
+        for t, output, floor in zip(times, run.outputs, floors, strict=True):
+            share = output.size / run.peak
+            if estimate(output.difference, floor) > self.tol and share < _VANISHED:
+                atol = 10 ** np.floor(np.log10(self.tol * run.peak))
                 return (
-                    f"at t = {t:g} the solution has shrunk to {output.shrinkage:.0e} of its "
-                    "earlier size or less, and tol is relative to its size at each time. Give "
-                    "atol (--atol on the command line), an absolute error that is small enough"
+                    f"at t = {t:g} the solution is {share:.0e} of its largest size or less, and tol "
+                    f"is relative to its size at each time. Pass atol={atol:g} (--atol {atol:g} on "
+                    "the command line), or another absolute error that is small enough"
                 )
-            if output.rounding > max(self.tol / 2, ROUNDING):
+            if output.rounding > max(self.tol / 2, ROUNDING) and self._problem.poles.edge > 0:
                 return (
                     f"op has a mode that grows faster than the solution, and by t = {t:g} it has "
                     f"amplified the rounding of the data to about {output.rounding:.0e} of u. Ask "
@@ -96,4 +127,8 @@ class TimeTask:
 _TOO_LONG = (
     f"{MAX_STEPS:,} time steps do not reach the last time. Ask for a larger tol or for earlier "
     "times, and continue from the last profile"
+)
+_RINGS = (
+    "the data excite short waves that this equation hardly damps, and they oscillate too often by "
+    "the last time. Ask for a larger tol or for earlier times"
 )

@@ -1,0 +1,114 @@
+"""The data of a problem in time, each as a shape in space and its transform in time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._model.piecewise import Piecewise
+from ..._sampling.resolved import Resolved
+from ..._types import Mask, Reals, Values
+from .contour import Contour
+from .convolution import Convolution
+from .pencils import Pencil
+from .time_operator import TimeOperator
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Signals that share their pieces, and the times from 0 on at which they switch."""
+
+    signals: list[Piecewise]
+    switches: Reals
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """A first state, a velocity, one shape of the source, or one end's value."""
+
+    shapes: tuple[Resolved, ...] = ()
+    mixing: tuple[complex, ...] = (1.0,)
+    end: int | None = None
+    start: int = 0
+    """1 for the first state and 2 for the velocity, which have no signal."""
+    group: Group | None = None
+    member: int = 0
+
+    @property
+    def roughness(self) -> int:
+        """1 if high modes keep their share of it, and 0 if they answer with less."""
+        return int(self.start == 1 or self.end is not None) + (self.start == 2)
+
+    @property
+    def is_real(self) -> bool:
+        arrays = [self.mixing, *(shape.function.coefficients for shape in self.shapes)]
+        arrays += [self.group.signals[self.member].coefficients] if self.group else []
+        return not any(map(np.iscomplexobj, arrays))
+
+    def rows(self, pencil: Pencil, pole: float) -> tuple[Values, Values | None]:
+        """The right-hand side, and for an end the state that follows its value directly.
+
+        With that state ``E``, the solution for ``p`` is ``E + (pole - p) (p M - A)^-1 M E``.
+        """
+        if self.end is not None:
+            extension = pencil.extension(pole, self.end)
+            return pencil.mass(extension), extension
+        pairs = zip(self.mixing, self.shapes, strict=False)
+        return np.sum(
+            [share * pencil.load_of(shape) for share, shape in pairs if share], axis=0
+        ), None
+
+
+class Schedule:
+    """Drives at some times. It outlasts the meshes, and keeps what does not depend on them."""
+
+    def __init__(
+        self, drives: list[Drive], time: TimeOperator, times: Reals, requested: Mask, share: float
+    ) -> None:
+        """``share`` is as in ``Convolution``. Times that are not ``requested`` may be rough."""
+        self.drives, self.times, self.requested, self._time = drives, times, requested, time
+        self.is_real = all(drive.is_real for drive in drives)
+        groups = dict.fromkeys(drive.group for drive in drives if drive.group)
+        self._convolutions = {g: Convolution(g.signals, g.switches, times, share) for g in groups}
+        self._kept: dict[tuple[Group | int, Contour], Values] = {}
+
+    @cached_property
+    def lags(self) -> tuple[float, float]:
+        """The shortest and the longest for which a contour must hold."""
+        recent = [each.recent.lags.min() for each in self._convolutions.values()]
+        return float(min([self.times.min(), *recent])), float(self.times.max())
+
+    @cached_property
+    def scales(self) -> tuple[float, float]:
+        """The shortest and the longest over which the requested states are made."""
+        shortest = [self.times[self.requested].min()]
+        shortest += [each.memories[self.requested].min() for each in self._convolutions.values()]
+        return float(min(shortest)), self.lags[1]
+
+    def is_silent(self, drive: Drive) -> Mask:
+        if drive.group is None:
+            return np.ones(self.times.size, bool)
+        return self._convolutions[drive.group].is_silent
+
+    def values(self, drive: Drive) -> Values:
+        assert drive.group is not None
+        return np.asarray(self._convolutions[drive.group].values[drive.member])
+
+    def factors(self, drive: Drive, contour: Contour) -> Values:
+        """The weight of each node's solution at each time, ``(nodes, times)``."""
+        key, z = (drive.group or drive.start, contour), contour.nodes
+        if key not in self._kept:
+            if len(self._kept) > _MOST_KEPT:
+                self._kept.clear()
+            if drive.group:
+                factors = self._convolutions[drive.group].factors(z)
+            else:
+                on_start = self._time.on_start(z, drive.start)[:, None]
+                factors = (on_start * np.exp(np.outer(z, self.times)))[None]
+            self._kept[key] = factors * contour.weights[:, None]
+        return np.asarray(self._kept[key][drive.member])
+
+
+_MOST_KEPT = 8

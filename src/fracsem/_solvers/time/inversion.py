@@ -1,0 +1,189 @@
+"""A run by the inverse Laplace transform: both schemes of a plan, compared at each time."""
+
+import math
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..._linalg.limits import require_memory
+from ..._progress import logger, report
+from ..._refinement.error_norm import Comparison, relative
+from ..._refinement.estimate import with_shared_errors
+from ..._refinement.mapped_comparison import MappedComparison
+from ..._refinement.mapped_plan import MappedPlan
+from ..._refinement.plan import Plan
+from ..._refinement.shared_errors import from_coefficients, from_ripples, smoothing
+from ..._types import Reals
+from .drives import Schedule
+from .outline import first_peak
+from .outputs import LOST, ROUNDING, Output, Run
+from .pencils import Pencil, pencil_on
+from .poles import Poles, with_eigenvalues
+from .problem import TimeProblem
+from .transform import States, Transform
+
+# Meshes are chosen on at most so many of the times. The others follow so many at once.
+_LEADING_TIMES, _BATCH = 24, 200
+# The path to a time is looked at after these shares of it. Under drift it is looked at once for
+# each so many spreads that the plume moves, up to a limit.
+_PATH, _SPREADS_PER_LOOK, _MOST_LOOKS = (0.25, 0.5), 2, 24
+_MATURING = 2  # the power of the elapsed share by which an early profile counts less
+# The contour of each scheme is this many e-foldings more accurate than tol, within rounding.
+_SPARE_FOLDINGS, _MOST_FOLDINGS = (8, 11), (33, 36)
+# The last moments of a signal are off by the cube of their share; this share of tol, by scheme.
+_TAYLOR_SHARES = (1e-1, 2e-2)
+_KRYLOV_SHARE = 1 / 8  # of the tolerance
+_LOST_PASS = 1e-3  # a run on a mesh that is far from enough needs this share of its error
+
+
+class Inversion:
+    """Keeps from one plan to the next what it has learnt of the problem."""
+
+    def __init__(self, problem: TimeProblem) -> None:
+        self._problem, self._drives = problem, problem.drives
+        self._times = times = problem.times[problem.times > 0]
+        self._leading = times
+        if times.size > _LEADING_TIMES:
+            even = np.linspace(0, times.size - 1, _LEADING_TIMES // 2).astype(int)
+            spaced = times.searchsorted(np.geomspace(times[0], times[-1], _LEADING_TIMES // 2)[:-1])
+            self._leading = times[np.union1d(even, spaced)]
+        self._is_exact, self._size, self._difference = False, 0, 0.0
+
+    def run(self, plan: Plan) -> Run:
+        problem = self._problem
+        pencils = [pencil_on(problem.form, scheme, problem.coefficients) for scheme in plan.schemes]
+        require_memory(
+            32 * self._times.size * pencils[1].size,
+            f"keeping {self._times.size:,} profiles",
+            "ask for fewer times",
+        )
+        poles = self._poles(pencils[0])
+        run = self._run(plan, pencils, poles)
+        if (
+            not self._is_exact
+            and max(o.rounding for o in run.outputs) > _KRYLOV_SHARE * problem.tol
+        ):
+            self._is_exact = True  # the sum over the contour cancels, and its own error shows
+            run = self._run(plan, pencils, poles)
+        self._difference = max(output.difference for output in run.outputs)
+        return run
+
+    def _run(self, plan: Plan, pencils: list[Pencil], poles: Poles) -> Run:
+        problem, schedules = self._problem, self._leading_schedules
+        foldings = [
+            most if self._is_exact else min(spare - math.log(problem.tol), most)
+            for spare, most in zip(_SPARE_FOLDINGS, _MOST_FOLDINGS, strict=True)
+        ]
+        transforms = [
+            Transform(pencil, poles, schedule, own, self._size)
+            for pencil, schedule, own in zip(pencils, schedules, foldings, strict=True)
+        ]
+        judge = _Judge(problem, plan, pencils)
+        goal = max(_KRYLOV_SHARE * problem.tol, _LOST_PASS * min(self._difference, 1) ** 2)
+        outputs = judge.outputs(schedules[1], self._states(transforms, schedules, goal))
+        self._size = transforms[0].size
+        logger.info("Krylov spaces of up to %d vectors", transforms[1].size)
+        if (
+            self._leading.size < self._times.size
+            and max(o.difference for o in outputs) < problem.tol
+        ):
+            outputs = []
+            for start in range(0, self._times.size, _BATCH):
+                times = self._times[start : start + _BATCH]
+                batch = self._schedules(times, times)
+                outputs += judge.outputs(batch[1], self._states(transforms, batch, goal))
+                report("time", float(times[-1]), problem.duration)
+        return Run(outputs, judge.profile, judge.peak, pencils[1].solver, judge.faded)
+
+    def times_of(self, run: Run) -> Reals:
+        """A run that fails at the leading times has only those."""
+        return self._leading if len(run.outputs) < self._times.size else self._times
+
+    def _states(
+        self, transforms: list[Transform], schedules: list[Schedule], goal: float
+    ) -> list[States]:
+        pairs = zip(transforms, schedules, strict=True)
+        return [
+            each.converged(schedule, goal, self._problem.least_size) for each, schedule in pairs
+        ]
+
+    @cached_property
+    def _leading_schedules(self) -> list[Schedule]:
+        problem, last = self._problem, self._problem.duration
+        pairs = zip(problem.form.parts, problem.form.sizes, strict=True)
+        speed = sum(size for part, size in pairs if part.order == 1)
+        distance = min(speed / float(problem.time.symbol(1 / last)), problem.form.length)
+        looks = min(int(distance / problem.spread_after(last) / _SPREADS_PER_LOOK), _MOST_LOOKS)
+        path = np.append(
+            np.outer(self._leading[[0, -1]], _PATH), last * np.arange(1, looks) / max(looks, 1)
+        )
+        return self._schedules(np.union1d(self._leading, path), self._leading)
+
+    def _schedules(self, times: Reals, requested: Reals) -> list[Schedule]:
+        problem, chosen = self._problem, np.isin(times, requested)
+        return [
+            Schedule(self._drives, problem.time, times, chosen, (share * problem.tol) ** (1 / 3))
+            for share in _TAYLOR_SHARES
+        ]
+
+    def _poles(self, pencil: Pencil) -> Poles:
+        """The nearest eigenvalues matter once the ends or the coefficients have had their say."""
+        problem, poles = self._problem, self._problem.poles
+        felt = problem.spread_after(problem.duration) > problem.form.length / 4
+        if felt or poles.edge > 0 or not problem.form.constant:
+            return with_eigenvalues(poles, pencil, problem.duration)
+        return poles
+
+
+class _Judge:
+    """Compares the two schemes' states, and gathers where they are unresolved."""
+
+    def __init__(self, problem: TimeProblem, plan: Plan, pencils: list[Pencil]) -> None:
+        self._problem, self._plan, self._pencils = problem, plan, pencils
+        self._norm = MappedComparison(plan) if isinstance(plan, MappedPlan) else Comparison(plan)
+        self.profile, self.faded = np.zeros((1, 1)), False
+        self.peak = first_peak(problem)
+
+    def outputs(self, schedule: Schedule, states: list[States]) -> list[Output]:
+        problem, norm, outputs = self._problem, self._norm, []
+        coarse, fine = (p.functions(s.states) for p, s in zip(self._pencils, states, strict=True))
+        goals = schedule.times[schedule.requested]
+        values = [norm.values(function) for function in fine]
+        sizes = [max(float(np.abs(own).max()), problem.least_size) for own in values]
+        self.peak = max(self.peak, *sizes)
+        for i, (t, size) in enumerate(zip(schedule.times.tolist(), sizes, strict=True)):
+            profile = norm.profile(fine[i], size)
+            if schedule.requested[i]:
+                gap = float(np.abs(values[i] - norm.values(coarse[i])).max())
+                difference = relative(max(gap, states[1].change[i]), size)
+                difference, profile = with_shared_errors(
+                    difference, self._plan, profile, self._shared
+                )
+                if difference > LOST and size < ROUNDING / problem.tol * self.peak:
+                    self.faded, difference, profile = True, np.inf, 0 * profile
+                outputs.append(
+                    Output(fine[i], difference, size, relative(states[1].rounding[i], size))
+                )
+            else:
+                # The path matters as well as the goal, but less while the solution is still rough.
+                profile = profile * (t / goals[goals.searchsorted(t)]) ** _MATURING
+            self.profile = np.maximum(self.profile, profile)
+        return outputs
+
+    @cached_property
+    def _shared(self) -> Reals:
+        """What both schemes miss of the data."""
+        problem, plan, form = self._problem, self._plan, self._problem.form
+        lasting = [
+            d for d in (problem.velocity, *problem.forcing.shapes) if d.mean and not d.point_mass
+        ]
+        initial = [] if problem.initial.point_mass else [problem.initial]
+        if isinstance(plan, MappedPlan):
+            return plan.total_gaps([*initial, *lasting, *problem.coefficients.values()])
+        sized = [(data, data.peak) for data in lasting]
+        if not problem.time.is_first_derivative:  # then its ripples last too
+            sized += [(data, first_peak(problem)) for data in initial]
+        errors = from_coefficients(plan)
+        for data, size in sized:
+            errors += from_ripples(plan, data, partial(smoothing, problem.spread, form.order, size))
+        return errors

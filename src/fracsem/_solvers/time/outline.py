@@ -1,0 +1,85 @@
+"""What is known of a solution in time before any solve."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..._discrete.symbol import damping
+from ..._refinement.shared_errors import smoothing
+from ..._refinement.singularities import Singularities
+from ..._refinement.task import Demand, Outline
+from ..._sampling.resolved import Resolved, Roughness
+from ..._types import Reals
+from .problem import TimeProblem
+
+_EVEN_DAMPING = 4  # where damping is this much below its mean, rough data stay rough
+_NEAR_ENDS = (0.002, 0.02, 0.1)  # of the domain: the first state there sizes the end terms
+_LOCAL_UP_TO = 1.25  # the order up to which continuous tests zigzag more than local ones err
+_FIRST_ELEMENTS = 4  # a plume needs a few to move through
+
+
+def first_peak(problem: TimeProblem) -> float:
+    """A narrow pulse is far lower by the first time asked for."""
+    initial, length = problem.initial, problem.form.length
+    return max(min(initial.peak, initial.mean * length / problem.spread), problem.least_size)
+
+
+def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
+    form, forcing, spread = problem.form, problem.forcing, problem.spread
+    initial, first_order = _as_planned(problem), problem.time.is_first_derivative
+    lasting = [data for data in (*forcing.shapes, problem.velocity) if data.mean]
+    peak, preferred = first_peak(problem), _preferred_tests(problem)
+    near_ends = np.array(form.domain) + np.outer(_NEAR_ENDS, [1, -1]) * form.length
+    sizes = np.abs(initial.function(near_ends.ravel())).reshape(-1, 2).max(axis=0) / peak
+    driven = [bool(lasting) or not first_order or g != 0 for g in forcing.ends]
+    located = partial(
+        Singularities.of,
+        coefficients=problem.coefficients,
+        reach=min(spread, form.reach),
+        end_sizes=np.where(driven, 1.0, np.minimum(sizes, 1)),
+    )
+    evenly = damping(form).min() > problem.rate / _EVEN_DAMPING
+    smooths = first_order and form.order >= 1 and evenly and preferred and not initial.point_mass
+    demands = [Demand(s, partial(smoothing, spread, form.order, s.peak)) for s in lasting]
+    if first_order:
+        demands.insert(0, Demand(initial, partial(_survival, problem, peak), is_first_state=True))
+    else:
+        demands.insert(0, Demand(initial, partial(smoothing, spread, form.order, peak)))
+    has_mass = any(demand.data.point_mass for demand in demands)
+    tests = ("continuous", "local")[:: 1 if preferred else -1]
+    # In the transform, time is one more term, which is as large as the first time makes it.
+    transformed = form.shifted(form.strength / spread**form.order)
+    return Outline(
+        located(form, lasting if smooths else [initial, *lasting]),
+        tuple(demand for demand in demands if not demand.data.point_mass),
+        form.length / _FIRST_ELEMENTS,
+        preferred,
+        mapped=mapped,
+        coefficients=problem.coefficients,
+        nonzero_ends=forcing.nonzero_ends,
+        on_maps=located(transformed, [initial, *lasting]) if mapped else None,
+        mapped_tests=("continuous",) if has_mass else tests,
+    )
+
+
+def _as_planned(problem: TimeProblem) -> Resolved:
+    """A first derivative in time spreads a point mass at once, and leaves no more than a jump."""
+    initial = problem.initial
+    if initial.point_mass is None or not problem.time.is_first_derivative:
+        return initial
+    return replace(initial, rough=(Roughness(initial.point_mass.at, 0, 0.0, initial.mean),))
+
+
+def _preferred_tests(problem: TimeProblem) -> tuple[str, ...]:
+    """The paper's test functions can have growing modes under drift, and they lose mass."""
+    form, initial = problem.form, problem.initial
+    drift = any(0 < part.order < form.order for part in form.parts)
+    rough = initial.knots.size or any(r.point not in form.domain for r in initial.rough)
+    rough = rough or any(shape.point_mass for shape in problem.forcing.shapes)
+    return ("continuous",) if drift or rough or form.order > _LOCAL_UP_TO else ()
+
+
+def _survival(problem: TimeProblem, peak: float, wavenumbers: Reals) -> Reals:
+    """About what is left of a wave in the first state at the first time asked for."""
+    return np.asarray(np.exp(-((wavenumbers * problem.spread / 2) ** problem.form.order)) / peak)

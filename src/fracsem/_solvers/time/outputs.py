@@ -1,0 +1,31 @@
+"""What a run on the two schemes of a plan gives, by steps or by the transform."""
+
+from typing import NamedTuple
+
+from ..._model.mapped import Series
+from ..._types import Reals
+
+ROUNDING = 1e-13  # the relative error that a run leaves at best
+LOST = 0.1  # at this difference the two solutions no longer resemble each other
+
+
+class Output(NamedTuple):
+    function: Series
+    difference: float
+    """Between the two discretisations, relative to ``size``."""
+    size: float
+    """That which ``tol`` refers to."""
+    rounding: float
+    """What has become of the rounding errors until then, relative to that size."""
+
+
+class Run(NamedTuple):
+    outputs: list[Output]
+    """For the positive times, as far as the run came."""
+    profile: Reals
+    """Over the outputs and the path to them."""
+    peak: float
+    """The largest size on that path."""
+    solver: str
+    faded: bool = False
+    """Whether the solution has sunk below its own errors, beyond the help of refinement."""

@@ -1,0 +1,89 @@
+"""Where the transform of a solution can have poles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._discrete.form import Form
+from ..._discrete.symbol import symbol
+from ..._linalg.resolvent import Space
+from ..._types import Values
+from .pencils import Pencil
+from .time_operator import TimeOperator
+
+_LOG_WAVES = np.arange(-3, 60, 0.125)  # of the wavenumbers per domain length
+_ROUNDING = 1e-12  # a real part below this share of a term is none
+_PROBE_SIZE, _SETTLED = 36, 1e-7  # vectors in the search for eigenvalues; a settled residual
+_DEAD = 10  # e-foldings
+_ALL_FOUND = 0.95  # of the distance to the last settled eigenvalue: none is missing nearer
+
+
+@dataclass(frozen=True, eq=False)
+class Poles:
+    """Eigenvalues lie among the factors that the operator, frozen at any place, puts on waves.
+
+    That is a theorem for constant coefficients. The nearest eigenvalues, where ``found``, sharpen
+    the bound, and make up for variable ones.
+    """
+
+    form: Form
+    time: TimeOperator
+    found: Values | None = None
+    """Those nearest ``centre``, which lies to the right of them all."""
+    centre: float = 0.0
+
+    @cached_property
+    def factors(self) -> Values:
+        """By wavenumber from 0 on, its sign, and place."""
+        form, waves = self.form, np.append(0, np.exp(_LOG_WAVES))[:, None, None] / self.form.length
+        total: Values = np.zeros((1, 1, 1), complex)
+        for part, values in zip(form.parts, form.samples, strict=True):
+            own = symbol(part, values[:1] if form.constant else values)
+            own = np.where(np.abs(own.real) > _ROUNDING * np.abs(own), own, 1j * own.imag)
+            total = total + own * waves**part.order
+        return total
+
+    @cached_property
+    def points(self) -> Values:
+        """In ``z``; a contour has to pass to the right of them all."""
+        values = self.factors
+        if self.found is not None and self.found.size:
+            radius = _ALL_FOUND * np.abs(self.found - self.centre).max()
+            if not any(map(np.iscomplexobj, self.form.samples)):
+                # The rightmost eigenvalue is then the nearest, unless derivatives amplify waves.
+                gains = np.maximum(values.real - values[0].real, 0)
+                values = np.minimum(values.real, self.found.real.max() + gains) + 1j * values.imag
+            values = np.append(values[np.abs(values - self.centre) > radius], self.found)
+        return self.time.poles(values.ravel())
+
+    def outlast(self, lag: float) -> bool:
+        """Whether the shortest waves are still there after this time."""
+        return bool(self.time.poles(self.factors[-1].ravel()).real.max() * lag > -_DEAD)
+
+    @property
+    def edge(self) -> float:
+        """The largest rate of growth."""
+        return float(self.points.real.max())
+
+
+def with_eigenvalues(poles: Poles, pencil: Pencil, duration: float) -> Poles:
+    """The nearest eigenvalues, as far as a short search settles them."""
+    form = poles.form
+    unit = float(poles.time.symbol(1 / duration)) + form.strength / form.length**form.order
+    centre = max(float(poles.factors.real.max()), 0.0) + unit
+
+    def image(states: Values) -> Values:
+        return pencil.solve(centre, pencil.mass(states))
+
+    start = image(image(np.random.default_rng(0).standard_normal((pencil.size, 1))))[:, 0]
+    space = Space(start, [image], image, centre)
+    space.extend(min(_PROBE_SIZE + 1, pencil.size // 2))
+    values, residuals, _ = space.reduced(space.size).eigenvalues(
+        space.size - (not space.is_invariant)
+    )
+    order = np.argsort(np.abs(values - centre))
+    found = values[order][np.logical_and.accumulate(residuals[order] < _SETTLED)]
+    return replace(poles, found=found, centre=centre) if found.size else poles

@@ -1,0 +1,96 @@
+"""A source as a short sum of shapes in ``x`` times signals in ``t``.
+
+The source is watched at fixed places while its mean is resolved in time. A profile that the
+earlier ones do not span becomes a shape, and each profile's coordinates are the signals.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._model import positions
+from ..._model.piecewise import Piecewise, as_coefficients
+from ..._reference.polynomials import gauss, interpolation
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
+from .source import Watch
+
+MAX_SHAPES = 64
+_SHARE_OF_TOL, _ROUNDING = 1e-3, 1e-13  # what the shapes may miss of a profile
+_FAINT = 1e-6  # of the largest profile: fainter ones are measured against this
+_SPARE_POINTS = 4  # on each piece, beyond the degree of the mean
+
+
+class InseparableError(Exception):
+    """The source needs too many shapes, as when an edge moves."""
+
+
+class Separated(NamedTuple):
+    """The source is ``sum_j (profiles @ mixing)[j] * signals[j](t)``."""
+
+    times: list[float]
+    """At which the profiles are taken."""
+    mixing: Values
+    signals: list[Piecewise]
+
+
+class Separation:
+    def __init__(self, watch: Watch, tol: float) -> None:
+        self._watch, self.misfit = watch, max(_SHARE_OF_TOL * tol, _ROUNDING)
+        self._roots = np.sqrt(watch.cells)
+        self._basis: Values = np.empty((0, watch.places.size))
+        self._chosen: list[tuple[float, Values]] = []
+        self._largest = 0.0
+
+    def mean(self, times: Reals) -> Values:
+        """As ``Watch.mean``, while every profile adds to the shapes what they lack."""
+        means = []
+        for part, profiles in self._watch.batches(np.ravel(times)):
+            self._coordinates(part, profiles)
+            means.append(profiles @ self._watch.weights)
+        return np.concatenate(means).reshape(np.shape(times))
+
+    def separated(self, mean: Resolved) -> Separated:
+        """With the signals on the pieces that resolve the mean."""
+        function = mean.function
+        count = function.degree + 1 + _SPARE_POINTS * (function.degree > 0)
+        times = function.nodes.real[:-1, None] + np.outer(
+            function.widths, (1 + gauss(count)[0]) / 2
+        )
+        parts = [self._coordinates(*batch) for batch in self._watch.batches(times.ravel())]
+        rank = len(self._basis)
+        values = np.concatenate(
+            [np.pad(part, ((0, 0), (0, rank - part.shape[1]))) for part in parts]
+        )
+        series = values.T.reshape(rank, *times.shape) @ interpolation(count)
+        series = series[..., : function.degree + 1] if function.degree <= 1 else series
+        profiles = np.array([profile for _, profile in self._chosen]).reshape(self._basis.shape)
+        triangle = np.triu(self._basis.conj() @ profiles.T)
+        signals = [Piecewise(positions.at(function.nodes), as_coefficients(own)) for own in series]
+        return Separated([t for t, _ in self._chosen], np.linalg.inv(triangle), signals)
+
+    def _coordinates(self, times: Reals, profiles: Values) -> Values:
+        rows = profiles * self._roots
+        sizes = np.linalg.norm(rows, axis=1)
+        if not np.isfinite(sizes).all():  # at a pole in time, which is being searched for
+            rows[~np.isfinite(sizes)], sizes = 0, np.nan_to_num(sizes, posinf=0)
+        self._largest = max(self._largest, float(sizes.max()))
+        allowed = self.misfit * np.maximum(sizes, _FAINT * self._largest)
+        coordinates = rows @ self._basis.conj().T
+        rest = rows - coordinates @ self._basis
+        while (excess := np.linalg.norm(rest, axis=1) * (allowed > 0)).any():
+            excess *= excess > allowed
+            if not excess.any():
+                break
+            if len(self._basis) == MAX_SHAPES:
+                raise InseparableError
+            worst = int(excess.argmax())
+            new = rest[worst] - (self._basis.conj() @ rest[worst]) @ self._basis
+            new /= np.linalg.norm(new)
+            self._basis = np.vstack([self._basis, new])
+            self._chosen.append((float(times[worst]), rows[worst]))
+            coordinates = np.column_stack([coordinates, rest @ new.conj()])
+            rest = rest - np.outer(coordinates[:, -1], new)
+        return np.asarray(coordinates)

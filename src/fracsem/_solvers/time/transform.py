@@ -1,0 +1,202 @@
+"""All times at once, by the inverse Laplace transform.
+
+Transformed, the equation is ``(P(z) M - A) u = data``. Each of the data has a small Krylov space
+that solves this for every ``z``, and a contour around the poles sums those solutions.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._discrete.inverse import EPSILON
+from ..._errors import FracsemError
+from ..._linalg.resolvent import Reduced, Space
+from ..._types import Reals, Values
+from .contour import MAX_NODES, Contour
+from .drives import Drive, Schedule
+from .pencils import Pencil
+from .poles import Poles
+
+_FIRST_SIZE, _SIZE_PER_POLE, _GROWTH, _MAX_SIZE = 14, 8, 1.35, 500  # of a Krylov space
+_WHOLE = 1 / 3  # of a dense matrix: LAPACK reduces all of it sooner than a larger space is built
+_TIMES_PER_POLE = 30  # the ratio of the lags that one pole serves
+_POLE = 8  # a pole lies at this over the lag, where a space converges quickest
+_ROUNDING = 16 * EPSILON  # of the terms of the sum over a contour
+_LARGEST_EXPONENT = 690  # of a float
+_CANCELS = 30  # rounding within this factor of the goal calls for a contour further left
+_NEGLIGIBLE = 1 / 4  # of the goal: what the modes that a contour leaves out may add up to
+
+
+class OutOfReachError(FracsemError):
+    """The solution oscillates too often for a contour, or for a Krylov space."""
+
+
+class States(NamedTuple):
+    """A column or an entry for each time. Errors are absolute."""
+
+    states: Values
+    change: Reals
+    """What the last growth of the Krylov spaces changed."""
+    rounding: Reals
+
+
+class _Response:
+    """To one drive, on one scheme."""
+
+    def __init__(self, pencil: Pencil, drive: Drive, poles: list[float], size: int) -> None:
+        self.drive, self._pencil, self._pole = drive, pencil, poles[len(poles) // 2]
+        rows, self.direct = drive.rows(pencil, self._pole)
+        self._start = pencil.solve(self._pole, rows)[:, 0]
+        self._exact = partial(self._image, self._pole, polished=True)
+        maps = [partial(self._image, pole, polished=False) for pole in poles]
+        self._space = Space(self._start, maps, self._exact, self._pole)
+        self.earlier: Reduced | None = None
+        self._grow_to(size)
+
+    def grow(self) -> None:
+        if self._space.size >= _MAX_SIZE:
+            raise OutOfReachError
+        self._grow_to(math.ceil(_GROWTH * self._space.size))
+
+    def _grow_to(self, size: int) -> None:
+        pencil, space = self._pencil, self._space
+        if (
+            pencil.is_dense and size > max(_WHOLE * pencil.size, 2 * _FIRST_SIZE)
+        ) or size > pencil.size - 3:
+            whole = self._exact(np.eye(pencil.size))
+            self.reduced, self.earlier = Reduced.of(None, whole, self._start, self._pole), None
+            return
+        known = self.reduced if self.earlier else None
+        space.extend(size)
+        self.reduced = space.reduced(size)
+        self.earlier = None if space.is_invariant else known or space.reduced(int(size / _GROWTH))
+
+    def _image(self, pole: float, states: Values, *, polished: bool) -> Values:
+        return self._pencil.solve(pole, self._pencil.mass(states), polished=polished)
+
+
+class Transform:
+    """One scheme's solution at the times of a schedule."""
+
+    def __init__(
+        self, pencil: Pencil, poles: Poles, schedule: Schedule, foldings: float, size: int = 0
+    ) -> None:
+        """``size`` is that of a space that was enough before."""
+        self._pencil, self._poles, self._foldings = pencil, poles, foldings
+        self._real = schedule.is_real and pencil.dtype.kind != "c"
+        shifts = krylov_poles(poles, schedule.scales)
+        size = max(size, _FIRST_SIZE + _SIZE_PER_POLE * len(shifts))
+        self._responses = [_Response(pencil, drive, shifts, size) for drive in schedule.drives]
+        self._edge = max(poles.edge, 0.0)
+        if self._edge * schedule.lags[1] > _LARGEST_EXPONENT:
+            raise FracsemError(
+                f"the solution grows past the range of floats before t = {schedule.lags[1]:g}; ask "
+                "for earlier times"
+                + (
+                    ", or subtract a constant c from op to get u exp(-c t)"
+                    * poles.time.is_first_derivative
+                )
+            )
+        self._goal = 0.0
+
+    @property
+    def size(self) -> int:
+        return max((len(response.reduced.matrix) for response in self._responses), default=0)
+
+    def converged(self, schedule: Schedule, goal: float, least_size: float) -> States:
+        """Grow the spaces until they change the requested times by less than ``goal``."""
+        self._goal = goal
+        parts = [self._part(response, schedule) for response in self._responses]
+        while True:
+            total = self._total(parts, schedule)
+            sizes = np.maximum(self._pencil.sizes(total.states), least_size)
+            allowed = np.maximum(goal * sizes, total.rounding) / max(len(parts), 1) ** 0.5
+            behind = [
+                i
+                for i, p in enumerate(parts)
+                if not (p.change <= allowed)[schedule.requested].all()
+            ]
+            if not behind:
+                return total
+            for i in behind:
+                self._responses[i].grow()
+                parts[i] = self._part(self._responses[i], schedule)
+
+    def _total(self, parts: list[States], schedule: Schedule) -> States:
+        count = schedule.times.size
+        total = States(np.zeros((self._pencil.size, count)), np.zeros(count), np.zeros(count))
+        for part in parts:
+            total = States._make(a + b for a, b in zip(total, part, strict=True))
+        return total
+
+    def _part(self, response: _Response, schedule: Schedule) -> States:
+        """Where the solution has decayed, a contour further left cancels less."""
+        part = self._summed(response, schedule, self._edge)
+        if self._poles.edge < 0 and self._poles.time.is_first_derivative:
+            cancels = _CANCELS * part.rounding > self._goal * self._pencil.sizes(part.states)
+            if (chosen := cancels & schedule.is_silent(response.drive)).any():
+                other = self._summed(response, schedule, self._poles.edge)
+                chosen &= other.rounding < part.rounding
+                part = States._make(
+                    np.where(chosen, *pair) for pair in zip(other, part, strict=True)
+                )
+        return part
+
+    def _summed(self, response: _Response, schedule: Schedule, edge: float) -> States:
+        pencil, contour = self._pencil, self._contour(response, schedule, edge)
+        p = self._poles.time.symbol(contour.nodes)
+        factors = schedule.factors(response.drive, contour)
+        if response.direct is not None:
+            factors = factors * (response.reduced.pole - p)[:, None]
+        coordinates = response.reduced.coordinates(p)
+        sums = self._sum(coordinates, factors)
+        states, change = response.reduced.basis @ sums, np.zeros(schedule.times.size)
+        if earlier := response.earlier:
+            change = pencil.sizes(
+                states - earlier.basis @ self._sum(earlier.coordinates(p), factors)
+            )
+        terms = np.linalg.norm(coordinates, axis=0) @ np.abs(factors)
+        # The ratio of a function's largest value to its state's length is read off the data's.
+        unit = pencil.sizes(response.reduced.basis[:, :1])[0]
+        rounding = (_ROUNDING + math.exp(-self._foldings)) * unit * terms
+        if response.direct is not None:
+            states = states + response.direct * schedule.values(response.drive)
+        return States(states, change, rounding)
+
+    def _sum(self, coordinates: Values, factors: Values) -> Values:
+        sums = coordinates @ factors
+        return np.asarray(sums.real if self._real else sums)
+
+    def _contour(self, response: _Response, schedule: Schedule, edge: float) -> Contour:
+        around = partial(Contour.around, edge=edge, lags=schedule.lags, foldings=self._foldings)
+        contour = around(self._poles.points, real=self._real)
+        if contour.size > MAX_NODES:
+            contour = around(self._excited(response), real=self._real)
+        if contour.size > MAX_NODES:
+            raise OutOfReachError
+        return contour
+
+    def _excited(self, response: _Response) -> Values:
+        """Where short waves are hardly damped, the poles that the data have a share in."""
+        reduced = response.reduced
+        values, _, shares = reduced.eigenvalues(len(reduced.matrix))
+        # The start of the space is smoother than the data by the distance from its pole.
+        shares = shares * np.abs(values - reduced.pole) ** response.drive.roughness
+        order = np.argsort(-np.abs(values.imag if self._poles.time.is_first_derivative else values))
+        kept = np.cumsum(shares[order]) > _NEGLIGIBLE * self._goal * shares.max()
+        return self._poles.time.poles(values[order[kept]])
+
+
+def krylov_poles(poles: Poles, scales: tuple[float, float]) -> list[float]:
+    """Spread over the lags that matter, to the right of every eigenvalue."""
+    span = math.log(scales[1] / scales[0])
+    count = max(1, math.ceil(span / math.log(_TIMES_PER_POLE)))
+    lags = scales[0] * np.exp(span * (np.arange(count) + 0.5) / count)
+    growth = max(
+        float(poles.factors.real.max() if poles.found is None else poles.found.real.max()), 0.0
+    )
+    return [growth + float(p) for p in poles.time.symbol(_POLE / lags)]

@@ -15,7 +15,9 @@ from .._types import Values
 Apply = Callable[[Values], Values]
 
 _INVARIANT = 1e-15  # a new direction this small beside its image is rounding
-_BLOCK = 12  # rows between rescalings; each can grow a solution by 1 / _INVARIANT or a little more
+# Rows are taken in blocks, for so many shifts at a time as stay in cache. Each row can grow a
+# solution by about 1 / _INVARIANT, so one above _LARGE is scaled down before the next block.
+_BLOCK, _COLUMNS, _LARGE = 12, 400, 1e80
 
 
 class Reduced(NamedTuple):
@@ -41,8 +43,12 @@ class Reduced(NamedTuple):
 
     def coordinates(self, p: Values) -> Values:
         """Of the solutions in ``basis``, one column for each ``p``, by Hyman's recurrence."""
-        matrix, size, shifts = self.matrix, len(self.matrix), 1 / (p - self.pole)
-        x = np.zeros((size, p.size), complex)
+        shifts = 1 / (p - self.pole)
+        return np.hstack([self._solved(shifts[i : i + _COLUMNS]) for i in range(0, p.size, _COLUMNS)])
+
+    def _solved(self, shifts: Values) -> Values:
+        matrix, size = self.matrix, len(self.matrix)
+        x = np.zeros((size, shifts.size), complex)
         x[-1] = 1
         parts = x if np.iscomplexobj(matrix) else x.view(float)
         below = (-1 / matrix.diagonal(-1)).tolist()
@@ -53,12 +59,13 @@ class Reduced(NamedTuple):
                 total = (matrix[j, j:stop] @ parts[j:stop]).view(complex)
                 total += known[j - start] + shifts * x[j]
                 np.multiply(total, below[j - 1], out=x[j - 1])
-            x[start - 1 :] *= 1 / np.maximum(abs(x[start - 1 : stop]).max(axis=0), 1)
+            if (sizes := abs(x[start - 1]) + abs(x[start])).max() > _LARGE:
+                x[start - 1 :] *= 1 / np.maximum(sizes, 1)
         x *= self.length * shifts / ((matrix[0] @ parts).view(complex) + shifts * x[0])
         return x
 
     def eigenvalues(self, size: int) -> tuple[Values, Values, Values]:
-        """Of ``M^-1 A``, from a leading block: the values, their residuals, their shares of ``v``."""
+        """Of ``M^-1 A``, from a leading block, with their residuals and shares of ``v``."""
         size = min(size, len(self.matrix))
         values, vectors = np.linalg.eig(self.matrix[:size, :size])
         beyond = abs(self.matrix[size, size - 1]) if size < len(self.matrix) else 0.0

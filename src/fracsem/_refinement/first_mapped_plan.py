@@ -11,7 +11,7 @@ from .powers import powers_beside
 from .singularities import Singularities
 from .task import Budget, Outline
 
-MAPPED_BUDGET = Budget(unknowns=900, rounds=10, patience=2)
+MAPPED_BUDGET = Budget(unknowns=1300, rounds=10, patience=2)
 """Past this, layers are as quick."""
 
 _MOST_POINTS = 12
@@ -19,7 +19,7 @@ _PASSES = 14  # of refining for the data, which takes no solve
 _DATA_SHARE = 1 / 8  # of the tolerance, for what the elements miss of the data
 # Limits on what the elements can resolve: the thinnest layer and the narrowest gap between two
 # points, as shares of the domain, and by how much an opposing term amplifies errors.
-_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-6, 1e-6, 100
+_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-7, 1e-6, 100
 _LOWEST_ORDER = 0.45  # below it, rounding near a tip takes digits that the difference can miss
 # Steeper maps leave too few degrees, or with continuous tests, too few digits.
 _MOST_POWER = {"local": 45, "continuous": 6.5}
@@ -49,10 +49,15 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
         return None
     singularities = replace(singularities, test=test)
     powers = powers_beside(singularities, data, outline.coefficients, tol)
+    if outline.waves:
+        powers = [[min(q,_MOST_POWER[test]) for q in pair] for pair in powers]
     if max(map(max, powers)) > _MOST_POWER[test]:
         return None
     terms = max((d.function.degree + 1 for d in data if d.function.nodes.size == 2), default=0)
-    plan = MappedPlan.over(_spans(singularities, powers, outline.lobes, terms, tol), singularities)
+    spans = _spans(singularities, powers, outline.lobes, terms, tol)
+    plan = MappedPlan.over(spans, singularities)
+    if outline.waves:
+        plan = plan.holding(outline.waves, MAPPED_BUDGET.unknowns)
     for _ in range(_PASSES):
         if (total := plan.total_gaps(data)).max() <= _DATA_SHARE * tol:
             return plan if plan.size <= MAPPED_BUDGET.unknowns else None

@@ -13,11 +13,12 @@ from .._types import Reals
 from .element_rules import halved, refined
 from .explanation import require_resolved, swamped
 from .knots import cut_at_rough_knots
-from .layers import Edit, Tips, full_degree, layers
+from .layers import MAX_DEGREE, Edit, Tips, full_degree, layers
 from .plan import Plan
 from .shared_errors import from_coefficients, from_ripples, in_sight, smoothing
 from .singularities import LAYER_REACHES, Singularities
 from .task import Demand, Outline
+from .waves import Waves
 
 _CAUTION = 10  # a first plan this much finer than expected usually spares a second round
 _THINNEST_LAYER = 1e-45  # of the domain; layers, and the data's panels, go no deeper
@@ -58,7 +59,7 @@ def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
             plan = _resolving(plan, demand, tol)
             if demand.is_first_state:
                 plan = _holding(plan, demand, tol)
-        yield plan
+        yield _for_waves(plan, outline.waves, tol) if outline.waves else plan
 
 
 def _check_layer(singularities: Singularities, tol: float) -> None:
@@ -157,6 +158,18 @@ def _holding(plan: Plan, state: Demand, tol: float) -> Plan:
             break
         plan = halved(plan, coarse, tol)
     return plan
+
+
+def _for_waves(plan: Plan, waves: Waves, tol: float) -> Plan:
+    """Halve the elements for which no degree is enough, and raise the others."""
+    for _ in range(_HALVINGS):
+        starts = plan.nodes.real[:-1]
+        stops = np.maximum(plan.nodes.real[1:], np.nextafter(starts, np.inf))
+        wanted = np.ceil(waves.degrees(starts, stops, np.ones(starts.size))) * (plan.widths > plan.singularities.margin)
+        if wanted.max() <= MAX_DEGREE or plan.degrees.sum() > _MAX_HALVED_UNKNOWNS:
+            break
+        plan = halved(plan, wanted > MAX_DEGREE, tol)
+    return replace(plan, degrees=np.clip(wanted, plan.degrees, MAX_DEGREE).astype(np.intp))
 
 
 def _settled(plan: Plan, profile: Callable[[Plan], Reals], threshold: float) -> Plan:

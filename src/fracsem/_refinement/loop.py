@@ -29,8 +29,6 @@ from .task import Attempt, Budget, Result, Task
 _UNRESOLVED = 1e-2
 # A round makes progress if it divides the estimate by this.
 _PROGRESS = 2
-# Aim this far below what is needed, so that one more round is usually the last.
-_OVERSHOOT = 2
 # Where the floor takes up the tolerance, aim at this share of it, to hand over a good result.
 _SHARE_OF_FLOOR = 1 / 4
 # Coefficient tails below this are rounding, and mark no element.
@@ -105,7 +103,7 @@ def _best_round(task: Task[Result], plan: Plan, budget: Budget) -> _Round[Result
         stall.note(attempt.estimate)
         if attempt.estimate <= task.tol or _is_hopeless(attempt, task.tol, stall, budget):
             break
-        following = _next_plan(plan, attempt, task.tol, stall)
+        following = _next_plan(plan, attempt, _goal(attempt, task.tol) / task.budget.overshoot, stall)
         spent += following.size
         if following is plan or _is_too_dear(following, spent, budget):
             break
@@ -137,9 +135,8 @@ def _is_too_dear(plan: Plan, spent: int, budget: Budget) -> bool:
     return plan.size > budget.unknowns or spent > _TOTAL_WORK * budget.unknowns
 
 
-def _next_plan(plan: Plan, attempt: Attempt[Result], tol: float, stall: _Stall) -> Plan:
+def _next_plan(plan: Plan, attempt: Attempt[Result], goal: float, stall: _Stall) -> Plan:
     """``plan`` itself if nothing is left to refine."""
-    goal = _goal(attempt, tol)
     # Tails are only proportional to errors, so the threshold is scaled as the worst one is.
     tails = plan.tails(attempt.profile)
     blame = min(tails.max() / max(attempt.difference, goal), 1)
@@ -154,8 +151,8 @@ def _next_plan(plan: Plan, attempt: Attempt[Result], tol: float, stall: _Stall) 
 
 
 def _goal(attempt: Attempt[Result], tol: float) -> float:
-    """The difference at which the next round aims."""
-    return max(tol - attempt.floor, _SHARE_OF_FLOOR * attempt.floor) / (_OVERSHOOT * SAFETY)
+    """The difference that would just be enough."""
+    return max(tol - attempt.floor, _SHARE_OF_FLOOR * attempt.floor) / SAFETY
 
 
 def _local_refinement_fails(stall: _Stall, *, marked: bool) -> bool:

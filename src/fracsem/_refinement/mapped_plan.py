@@ -19,6 +19,7 @@ from .._sampling.resolved import Resolved
 from .._types import Indices, Reals
 from .plan import Plan
 from .singularities import Singularities
+from .waves import Waves
 
 # Each degree has tables of its own, so there are few. Each is about a fifth above the last.
 DEGREES = (6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 48, 58, 70)
@@ -27,6 +28,7 @@ _AFTER_A_CUT = 40
 # An element with a tail above the first has not taken shape, and is halved. Any other mapped one
 # is held back by its tip, and is cut at this share of its width from there.
 _SHAPELESS, _TOWARD_TIP = 1e-5, 1 / 8
+_TRIAL_CUTS = (1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 5 / 8, 3 / 4, 7 / 8, 15 / 16)
 _OVERSHOOT = 3  # a marked element is refined to this far below the threshold
 
 
@@ -82,9 +84,8 @@ class MappedPlan(Plan):
 
     def refined(self, tails: Reals, threshold: float) -> MappedPlan:
         """Raise or cut each element whose tail is above the threshold; if none is, raise all."""
-        spans, marked, ends = [], tails > threshold, self.nodes.real.tolist()
-        rows = zip(ends, ends[1:], self.maps.tolist(), self.degrees.tolist(), strict=False)
-        for span, tail, own in zip(map(Span._make, rows), tails.tolist(), marked, strict=True):
+        spans, marked = [], tails > threshold
+        for span, tail, own in zip(self._spans, tails.tolist(), marked, strict=True):
             if not own and marked.any():
                 spans.append(span)
                 continue
@@ -94,12 +95,34 @@ class MappedPlan(Plan):
             if span.degree < HIGHEST and (wanted <= DEGREES[-1] or span.degree < _AFTER_A_CUT):
                 spans.append(span._replace(degree=listed_degree(wanted)))
             else:
-                spans += self._cut(span, tail)
+                share = _TOWARD_TIP if abs(span.map) > 1 and tail < _SHAPELESS else 0.5
+                spans += self._cut(span._replace(degree=_AFTER_A_CUT), share)
         return self.over(spans, self.singularities)
 
-    def _cut(self, span: Span, tail: float) -> list[Span]:
-        start, stop, power, _ = span
-        share = _TOWARD_TIP if abs(power) > 1 and tail < _SHAPELESS else 0.5
+    def holding(self, waves: Waves, most_unknowns: int) -> MappedPlan:
+        """Raise each element for the waves in it, or cut it where the parts need least."""
+        done: list[Span] = []
+        waiting, spent = self._spans[::-1], 0
+        while waiting and spent <= most_unknowns:
+            span = waiting.pop()
+            cuts = [self._cut(span, share) for share in _TRIAL_CUTS]
+            starts, stops, maps, _ = np.array([span, *(part for cut in cuts for part in cut)]).T
+            own, *parts = waves.degrees(starts, stops, maps).tolist()
+            if own <= _AFTER_A_CUT:
+                done.append(span._replace(degree=listed_degree(max(own, span.degree))))
+                spent += done[-1].degree
+            else:
+                waiting += cuts[int(np.square(parts).reshape(-1, 2).sum(axis=1).argmin())][::-1]
+        return self.over(done + waiting[::-1], self.singularities)
+
+    @property
+    def _spans(self) -> list[Span]:
+        ends = self.nodes.real.tolist()
+        return list(map(Span, ends, ends[1:], self.maps.tolist(), self.degrees.tolist()))
+
+    def _cut(self, span: Span, share: float) -> list[Span]:
+        """At this share of the width from the tip."""
+        start, stop, power, degree = span
         middle = start + (stop - start) * (share if power > 0 else 1 - share)
         left, right = self.singularities.form.domain
         # Collocation is quickest with tips toward the base point. Else an end must be a tip.
@@ -108,4 +131,4 @@ class MappedPlan(Plan):
         else:
             plain = -1 if stop == right and start != left and power > 0 else 1
         first, second = (power, plain) if power > 0 else (plain, power)
-        return [Span(start, middle, first, _AFTER_A_CUT), Span(middle, stop, second, _AFTER_A_CUT)]
+        return [Span(start, middle, first, degree), Span(middle, stop, second, degree)]

@@ -44,6 +44,10 @@ def powers_beside(
         powers.append([_for_multiples(exponent, rate) for exponent in pair])
     reaches = form.length / form.reach
     layer = 1 + (reaches > _THIN_LAYER) + (reaches > _VERY_THIN_LAYER)
+    if reaches > _THIN_LAYER:  # a jump has such layers too
+        jumps = {item.point for each in data for item in each.rough if not item.exponent}
+        for point, pair in zip(singularities.points.tolist(), powers, strict=True):
+            pair[:] = [max(power, layer) for power in pair] if point in jumps else pair
     exponents = (0.0, 0.0) if local else end_exponents(form, coefficients)
     for end, inner, side in ((0, 1, "left"), (-1, 0, "right")):
         is_rough = (form.domain[end], 2 * inner - 1) in in_data

@@ -17,6 +17,7 @@ from .estimate import estimate
 from .plan import Plan
 from .shared_errors import Response
 from .singularities import Singularities
+from .waves import Waves
 
 Result = TypeVar("Result")
 
@@ -47,6 +48,7 @@ class Outline(NamedTuple):
     """How many half waves to expect across the domain."""
     on_maps: Singularities | None = None
     """Where these differ from those for layers."""
+    waves: Waves | None = None
     mapped_tests: tuple[str, ...] = ("local", "continuous")
     """The first that serves is taken."""
 
@@ -60,6 +62,8 @@ class Budget(NamedTuple):
     """How many to start from, if not all."""
     patience: int = 8
     """Rounds without progress before giving up: finding a thin layer takes several cuts."""
+    overshoot: float = 2
+    """Rounds aim this far below what is needed, so that one more is usually the last."""
 
 
 class Attempt(NamedTuple, Generic[Result]):

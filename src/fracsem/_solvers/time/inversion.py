@@ -29,7 +29,7 @@ _LEADING_TIMES, _BATCH = 24, 200
 _PATH, _SPREADS_PER_LOOK, _MOST_LOOKS = (0.25, 0.5), 2, 24
 _MATURING = 2  # the power of the elapsed share by which an early profile counts less
 # The contour of each scheme is this many e-foldings more accurate than tol, within rounding.
-_SPARE_FOLDINGS, _MOST_FOLDINGS = (8, 11), (33, 36)
+_SPARE_FOLDINGS, _MOST_FOLDINGS = (6, 8), (33, 36)
 # The last moments of a signal are off by the cube of their share; this share of tol, by scheme.
 _TAYLOR_SHARES = (1e-1, 2e-2)
 _KRYLOV_SHARE = 1 / 8  # of the tolerance
@@ -75,7 +75,7 @@ class Inversion:
             for spare, most in zip(_SPARE_FOLDINGS, _MOST_FOLDINGS, strict=True)
         ]
         transforms = [
-            Transform(pencil, poles, schedule, own, self._size)
+            Transform(pencil, poles, schedule, problem.tol, own, self._size)
             for pencil, schedule, own in zip(pencils, schedules, foldings, strict=True)
         ]
         judge = _Judge(problem, plan, pencils)

@@ -12,10 +12,12 @@ from ..._refinement.task import Demand, Outline
 from ..._sampling.resolved import Resolved, Roughness
 from ..._types import Reals
 from .problem import TimeProblem
+from .travel import travelling_waves
 
 _EVEN_DAMPING = 4  # where damping is this much below its mean, rough data stay rough
 _NEAR_ENDS = (0.002, 0.02, 0.1)  # of the domain: the first state there sizes the end terms
 _LOCAL_UP_TO = 1.25  # the order up to which continuous tests zigzag more than local ones err
+_FAINT = 1e-3  # of the tolerance
 _FIRST_ELEMENTS = 4  # a plume needs a few to move through
 
 
@@ -47,7 +49,7 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
     else:
         demands.insert(0, Demand(initial, partial(smoothing, spread, form.order, peak)))
     has_mass = any(demand.data.point_mass for demand in demands)
-    tests = ("continuous", "local")[:: 1 if preferred else -1]
+    tests = ("continuous", "local")[:: 1 if form.order > _LOCAL_UP_TO or form.reach<spread else -1]
     # In the transform, time is one more term, which is as large as the first time makes it.
     transformed = form.shifted(form.strength / spread**form.order)
     return Outline(
@@ -59,15 +61,21 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
         coefficients=problem.coefficients,
         nonzero_ends=forcing.nonzero_ends,
         on_maps=located(transformed, [initial, *lasting]) if mapped else None,
+        waves=travelling_waves(problem, peak),
         mapped_tests=("continuous",) if has_mass else tests,
     )
 
 
 def _as_planned(problem: TimeProblem) -> Resolved:
-    """A first derivative in time spreads a point mass at once, and leaves no more than a jump."""
-    initial = problem.initial
+    """Without its faint rough points, such as those of a tabulated special function.
+
+    A first derivative in time spreads a point mass at once, and leaves no more than a jump.
+    """
+    initial, faint = problem.initial, _FAINT * problem.tol * first_peak(problem)
     if initial.point_mass is None or not problem.time.is_first_derivative:
-        return initial
+        length, rough = problem.form.length, initial.rough
+        felt = (r for r in rough if r.unbounded or r.size * length**r.exponent > faint)
+        return replace(initial, rough=tuple(felt))
     return replace(initial, rough=(Roughness(initial.point_mass.at, 0, 0.0, initial.mean),))
 
 

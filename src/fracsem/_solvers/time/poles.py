@@ -59,6 +59,11 @@ class Poles:
             values = np.append(values[np.abs(values - self.centre) > radius], self.found)
         return self.time.poles(values.ravel())
 
+    @property
+    def rightmost(self) -> float:
+        """About the largest real part of an eigenvalue."""
+        return float((self.factors if self.found is None else self.found).real.max())
+
     def outlast(self, lag: float) -> bool:
         """Whether the shortest waves are still there after this time."""
         return bool(self.time.poles(self.factors[-1].ravel()).real.max() * lag > -_DEAD)
@@ -73,7 +78,7 @@ def with_eigenvalues(poles: Poles, pencil: Pencil, duration: float) -> Poles:
     """The nearest eigenvalues, as far as a short search settles them."""
     form = poles.form
     unit = float(poles.time.symbol(1 / duration)) + form.strength / form.length**form.order
-    centre = max(float(poles.factors.real.max()), 0.0) + unit
+    centre = max(poles.rightmost, 0.0) + unit
 
     def image(states: Values) -> Values:
         return pencil.solve(centre, pencil.mass(states))

@@ -19,7 +19,7 @@ from .problem import TimeProblem
 from .stepping import MAX_STEPS, March
 from .transform import OutOfReachError
 
-_BUDGET = Budget(unknowns=12_000)
+_BUDGET = Budget(unknowns=12_000, overshoot=10)  # rounds are dear, and drift carries errors away from their cause
 _STEP_SHARE = 1 / 2  # of the tolerance, for each step at first
 _FIRST_STEP = 1 / 16  # of the run; a step that is too long costs one rejection
 # The steps are to blame if no tail in space reaches this share of the difference. They then aim

@@ -21,10 +21,12 @@ from .drives import Drive, Schedule
 from .pencils import Pencil
 from .poles import Poles
 
-_FIRST_SIZE, _SIZE_PER_POLE, _GROWTH, _MAX_SIZE = 14, 8, 1.35, 500  # of a Krylov space
+_FIRST_SIZE, _GROWTH, _MAX_SIZE = 14, 1.35, 500  # of a Krylov space
 _WHOLE = 1 / 3  # of a dense matrix: LAPACK reduces all of it sooner than a larger space is built
 _TIMES_PER_POLE = 30  # the ratio of the lags that one pole serves
-_POLE = 8  # a pole lies at this over the lag, where a space converges quickest
+# Data seldom hold the highest frequency that could survive, so a pole lies at this share of it.
+# Times its lag, it stays within this range, whose start suits pure diffusion.
+_SHARE_OF_FREQUENCY, _POLE_RANGE = 0.6, (8, 200)
 _ROUNDING = 16 * EPSILON  # of the terms of the sum over a contour
 _LARGEST_EXPONENT = 690  # of a float
 _CANCELS = 30  # rounding within this factor of the goal calls for a contour further left
@@ -83,13 +85,14 @@ class Transform:
     """One scheme's solution at the times of a schedule."""
 
     def __init__(
-        self, pencil: Pencil, poles: Poles, schedule: Schedule, foldings: float, size: int = 0
+        self, pencil: Pencil, poles: Poles, schedule: Schedule, tol: float, foldings: float, size: int = 0
     ) -> None:
         """``size`` is that of a space that was enough before."""
         self._pencil, self._poles, self._foldings = pencil, poles, foldings
         self._real = schedule.is_real and pencil.dtype.kind != "c"
-        shifts = krylov_poles(poles, schedule.scales)
-        size = max(size, _FIRST_SIZE + _SIZE_PER_POLE * len(shifts))
+        lags, rates = _pole_rates(poles, schedule.scales, tol)
+        shifts = (max(poles.rightmost, 0.0) + poles.time.symbol(rates)).tolist()
+        size = max(size, _FIRST_SIZE + round(float(lags @ rates)))
         self._responses = [_Response(pencil, drive, shifts, size) for drive in schedule.drives]
         self._edge = max(poles.edge, 0.0)
         if self._edge * schedule.lags[1] > _LARGEST_EXPONENT:
@@ -191,12 +194,16 @@ class Transform:
         return self._poles.time.poles(values[order[kept]])
 
 
-def krylov_poles(poles: Poles, scales: tuple[float, float]) -> list[float]:
-    """Spread over the lags that matter, to the right of every eigenvalue."""
+def _pole_rates(poles: Poles, scales: tuple[float, float], tol: float) -> tuple[Reals, Reals]:
+    """Lags that are spread over those that matter, and the best pole in ``z`` for each.
+
+    A space from one real pole expands the solution in Laguerre functions of time. To follow the
+    frequency ``w`` until ``t``, it needs ``(pole + w^2 / pole) t / 2`` of them.
+    """
     span = math.log(scales[1] / scales[0])
     count = max(1, math.ceil(span / math.log(_TIMES_PER_POLE)))
     lags = scales[0] * np.exp(span * (np.arange(count) + 0.5) / count)
-    growth = max(
-        float(poles.factors.real.max() if poles.found is None else poles.found.real.max()), 0.0
-    )
-    return [growth + float(p) for p in poles.time.symbol(_POLE / lags)]
+    points = poles.points
+    alive = (poles.edge - points.real) * lags[:, None] < -math.log(tol)
+    turns = _SHARE_OF_FREQUENCY * (np.abs(points.imag) * alive).max(axis=1) * lags
+    return lags, np.clip(turns, *_POLE_RANGE) / lags

@@ -1,0 +1,118 @@
+"""Where the short waves in the data will travel before they die.
+
+Refinement would find that too, but an unresolved front sends ripples everywhere, and each round
+can only halve the elements. Coefficients are taken at their means, and time at its highest order.
+"""
+
+import math
+
+import numpy as np
+
+from ..._discrete.symbol import symbol
+from ..._refinement.waves import Waves
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
+from .problem import TimeProblem
+
+_PER_OCTAVE = 6
+_POINTS = 4096  # at which data are sampled for their spectrum
+_WINDOWS = 64  # stretches of the domain, each of which has a spectrum of its own
+_SPARE_FOLDINGS = 0.0
+_LAYER_REACHES, _LAYER_WAVE = 2, 1.5  # the width and the wavenumber of a layer, in reaches
+_EXTENT = 0.7  # how far a wave reaches, per e-folding of its size, over its wavenumber
+
+
+def travelling_waves(problem: TimeProblem, peak: float) -> Waves:
+    """``peak`` is the solution's size at the first time asked for."""
+    form, tol = problem.form, problem.tol
+    octaves = math.log2(form.length / problem.spread) + math.log2(-math.log(tol)) / form.order + 2
+    k = 2 ** np.arange(2, max(octaves, 3), 1 / _PER_OCTAVE) / form.length
+    damping, speeds, rates = _dispersion(problem, k)
+    initial = [(low, high, sizes / peak) for low, high, sizes in _features(problem.initial, k)]
+    starts = [(feature, problem.first) for feature in [*initial, *_at_the_ends(problem, k, peak)]]
+    for shape in problem.forcing.shapes:
+        answers = 1 / np.maximum(rates * problem.duration, 1) / _size(shape, problem.spread)
+        starts += [((a, b, sizes * answers), problem.first) for a, b, sizes in _features(shape, k)]
+    found = [np.empty((3, 0))]
+    for (low, high, sizes), lag in starts:
+        foldings = np.log(np.maximum(sizes / tol, 1)) - _SPARE_FOLDINGS
+        alive = foldings > damping * lag
+        lives = np.minimum(foldings / np.maximum(damping, 1 / problem.duration), problem.duration)
+        ways, extents = speeds * lives, _EXTENT * (foldings - damping * lag) / k
+        bounds = low + np.minimum(ways, 0) - extents, high + np.maximum(ways, 0) + extents
+        found.append(np.array([*bounds, k])[:, alive])
+    if form.reach < problem.spread:  # drift leaves a layer at an end
+        ends, layer = np.array(form.domain), _LAYER_REACHES * form.reach
+        found.append(np.array([ends - layer, ends + layer, np.full(2, _LAYER_WAVE / form.reach)]))
+    return Waves(*np.concatenate(found, axis=1))
+
+
+Feature = tuple[float, float, Reals]
+"""A stretch of the domain, and the size of each wave in it."""
+
+
+def _dispersion(problem: TimeProblem, k: Reals) -> tuple[Reals, Reals, Reals]:
+    """For each wavenumber: the rate of decay, the group velocity, and the size of the pole."""
+    form = problem.form
+    terms = (
+        symbol(part, values.mean(keepdims=True))[0] * k**part.order
+        for part, values in zip(form.parts, form.samples, strict=True)
+        if part.order
+    )
+    factors: Values = np.sum(list(terms), axis=0)
+    poles = problem.time.poles(factors)[: k.size]
+    frequencies = np.copysign(poles.imag, factors.imag)
+    return np.maximum(-poles.real, 0), -np.gradient(frequencies, k), np.abs(poles)
+
+
+def _size(data: Resolved, spread: float) -> float:
+    return abs(data.point_mass.mass) / spread if data.point_mass else data.peak
+
+
+def _at_the_ends(problem: TimeProblem, k: Reals, peak: float) -> list[Feature]:
+    """An end value that differs from the first state, or that switches, is a jump."""
+    domain, features = problem.form.domain, []
+    jumps = np.abs(problem.initial.function(np.array(domain))) / peak
+    for drive in problem.forcing.drives:
+        if drive.end is not None and drive.group:
+            signal = drive.group.signals[0]
+            start = signal(np.zeros(1)) - problem.initial.function(np.array([domain[drive.end]]))
+            size = max(float(abs(signal.coefficients).max()), peak)
+            jumps[drive.end] = 1.0 if drive.group.switches.size > 2 else abs(start[0]) / size
+    for end, jump in zip(domain, jumps.tolist(), strict=True):
+        features.append((end, end, np.full(k.size, jump / np.pi)))
+    return features
+
+
+def _features(data: Resolved, k: Reals) -> list[Feature]:
+    if data.point_mass:
+        return [(data.point_mass.at, data.point_mass.at, abs(data.point_mass.mass) * k / np.pi)]
+    if not data.mean:
+        return []
+    ends = data.function.nodes.real[[0, -1]]
+    rough = [item for item in data.rough if item.size and item.point not in ends]
+    features = [(r.point, r.point, r.size * k**-r.exponent / np.pi) for r in rough]
+    return features + _smooth_features(data, k, [r.point for r in rough])
+
+
+def _smooth_features(data: Resolved, k: Reals, rough: list[float]) -> list[Feature]:
+    """The one stretch in which the data bend most, with the spectrum of the data around it."""
+    function = data.function
+    if function.degree < 2 or data.knots.size or len(function.widths) == 1:
+        return []
+    left, right = function.nodes.real[[0, -1]].tolist()
+    bends = abs(function.coefficients[:, 2]) / function.widths**2 * (function.widths > 1e-5 * (right - left))
+    middles = function.nodes.real[:-1] + function.widths / 2
+    centre = float(middles[bends.argmax()])
+    room = min(abs(centre - point) for point in [left, right, *rough])
+    scale = (data.peak / (12 * bends.max())) ** 0.5 if bends.any() else np.inf
+    if room < 4 * scale:
+        return []
+    radius = min(room, 60 * scale)
+    y = np.linspace(-1, 1, 512)
+    values = function(centre + radius * y)
+    values = (values - values[[0, -1]].mean()) * np.exp(-((y / 0.25) ** 2))
+    own = np.pi / radius * np.arange(1, 256)
+    sizes = np.abs(np.fft.fft(values))[1:256] * np.arange(1, 256) / 512
+    envelope = np.maximum.accumulate(sizes[::-1])[::-1] + 1e-300
+    return [(centre, centre, np.exp(np.interp(k, own, np.log(envelope), right=-690)))]

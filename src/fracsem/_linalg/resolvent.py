@@ -44,7 +44,9 @@ class Reduced(NamedTuple):
     def coordinates(self, p: Values) -> Values:
         """Of the solutions in ``basis``, one column for each ``p``, by Hyman's recurrence."""
         shifts = 1 / (p - self.pole)
-        return np.hstack([self._solved(shifts[i : i + _COLUMNS]) for i in range(0, p.size, _COLUMNS)])
+        return np.hstack(
+            [self._solved(shifts[i : i + _COLUMNS]) for i in range(0, p.size, _COLUMNS)]
+        )
 
     def _solved(self, shifts: Values) -> Values:
         matrix, size = self.matrix, len(self.matrix)

@@ -50,7 +50,7 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     singularities = replace(singularities, test=test)
     powers = powers_beside(singularities, data, outline.coefficients, tol)
     if outline.waves:
-        powers = [[min(q,_MOST_POWER[test]) for q in pair] for pair in powers]
+        powers = [[min(q, _MOST_POWER[test]) for q in pair] for pair in powers]
     if max(map(max, powers)) > _MOST_POWER[test]:
         return None
     terms = max((d.function.degree + 1 for d in data if d.function.nodes.size == 2), default=0)
@@ -65,6 +65,11 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
         if plan.size > MAPPED_BUDGET.unknowns:
             break
     return None
+
+
+def mapped_budget(outline: Outline) -> Budget:
+    """A plan that holds the waves is nearly right, so one round without progress is enough."""
+    return MAPPED_BUDGET._replace(patience=1) if outline.waves else MAPPED_BUDGET
 
 
 def _is_mild(singularities: Singularities) -> bool:

@@ -168,7 +168,9 @@ def _for_waves(plan: Plan, waves: Waves, tol: float) -> Plan:
     for _ in range(_HALVINGS):
         starts = plan.nodes.real[:-1]
         stops = np.maximum(plan.nodes.real[1:], np.nextafter(starts, np.inf))
-        wanted = np.ceil(waves.degrees(starts, stops, np.ones(starts.size))) * (plan.widths > plan.singularities.margin)
+        wanted = np.ceil(waves.degrees(starts, stops, np.ones(starts.size))) * (
+            plan.widths > plan.singularities.margin
+        )
         if wanted.max() <= MAX_DEGREE or plan.degrees.sum() > _MAX_HALVED_UNKNOWNS:
             break
         plan = halved(plan, wanted > MAX_DEGREE, tol)

@@ -192,7 +192,7 @@ class Galerkin(MappedSystem):
         ends = dict(zip((0, len(self._degrees) - 1), end_exponents, strict=True))
         for i, (signed, count) in enumerate(zip(self._maps.tolist(), self._degrees, strict=True)):
             power = abs(signed)
-            inside = math.ceil(power * order / 2) / power
+            inside = _exponent_inside(order, power) / power
             trial, test = (ends[i], order - ends[i]) if i in ends else (inside, inside)
             # The nodes suit the weight that the leading term has within the element.
             own = radau_nodes(count, round(power * (trial + test + 1 - order)) if power > 1 else 1)
@@ -323,6 +323,14 @@ class _PowerKernel:
         else:
             sums = gram @ from_tip(own, power, lead, 1 + excess)
         return np.asarray(outer.matrix.T @ sums @ inner.matrix / power)
+
+
+def _exponent_inside(order: float, power: float) -> int:
+    """A whole power of ``t``, about that at an end, and low enough for a point load's answer."""
+    exponent = math.ceil(power * order / 2)
+    if order <= 1:
+        return exponent
+    return min(exponent, max(math.ceil(round(power * (order - 1), 6)), 2))
 
 
 def _sinc(x: float) -> float:

@@ -1,9 +1,9 @@
 """A path for the inverse Laplace transform that is fitted around the poles.
 
-It is the hyperbola ``z(u) = right + radius (i cos(a) sinh(u) - sin(a) cosh(u))``. As ``a`` goes from
-0 to an *opening*, it sweeps from a vertical line to the last hyperbola that clears the poles. On
-the middle one the trapezoid rule converges exponentially (Weideman and Trefethen, Math. Comp. 76
-(2007) 1341-1356).
+It is the hyperbola ``z(u) = right + radius (i cos(a) sinh(u) - sin(a) cosh(u))``. As ``a`` goes
+from 0 to an *opening*, it sweeps from a vertical line to the last hyperbola that clears the poles.
+On the middle one the trapezoid rule converges exponentially (Weideman and Trefethen, Math. Comp.
+76 (2007) 1341-1356).
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 
 The response at ``t`` to a signal ``g`` has the factor ``int_0^t exp(z (t - s)) g(s) ds``. That
 decays too slowly along a contour, because of the last moments before ``t``. Over those, ``g`` is
-taken as its Taylor polynomial, whose transform has the factor ``exp(z lag)``.
+taken as a parabola, whose transform has the factor ``exp(z lag)``.
 """
 
 from __future__ import annotations
@@ -21,6 +21,9 @@ _FUZZ = 64  # floats: a time so little after a switch was meant to be the switch
 _SPARE_ORDERS = 24  # from which a downward recurrence has forgotten its start
 _LEAST_ARGUMENT = 4  # from which an upward one is stable at low degrees
 _BATCH = 400_000  # numbers at a time
+# A parabola through these shares of the last moments, and its derivatives at their start.
+_TAYLOR_POINTS = (1 + gauss(3)[0]) / 2
+_TO_DERIVATIVES = np.linalg.inv(_TAYLOR_POINTS[:, None] ** np.arange(3) / [1, 1, 2])
 
 
 class Recent(NamedTuple):
@@ -61,12 +64,16 @@ class Convolution:
             scales = np.minimum(self._change_times(), self._times)
         lags = np.minimum(since, self._share * scales)
         starts = np.where(lags == since, self._latest, self._times - lags)
-        terms = []
-        for signal in self._signals:
-            slope = signal.derivative()
-            g, g1, g2 = signal(starts), slope(starts), slope.derivative()(starts)
-            terms.append([g, g1 + g / scales, g2 + (2 * g1 + g / scales) / scales])
-        return Recent(starts, self._times - starts, scales, np.array(terms))
+        lags = self._times - starts
+        offsets = np.outer(_TAYLOR_POINTS, lags)
+        points = positions.shifted(starts, offsets).ravel()
+        values = np.array([signal(points).reshape(offsets.shape) for signal in self._signals])
+        # Values, unlike derivatives, do not magnify the noise of a thin piece.
+        values = values * np.exp(offsets / scales)
+        terms = _TO_DERIVATIVES @ (values - values[:, :1]) / lags ** np.arange(3)[:, None]
+        terms[:, 0] += values[:, 0]
+        terms[:, 2, np.isinf(scales)] = 0
+        return Recent(starts, lags, scales, terms)
 
     @property
     def memories(self) -> Reals:

@@ -8,12 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from ..._model.piecewise import Piecewise
+from ..._reference.polynomials import parity
 from ..._sampling.resolved import Resolved
 from ..._types import Mask, Reals, Values
 from .contour import Contour
 from .convolution import Convolution
 from .pencils import Pencil
 from .time_operator import TimeOperator
+
+_CONTINUOUS = 1e-11  # of the signals' size: a smaller jump is the error of their series
+_MOST_KEPT = 8  # sets of factors; a new estimate of an eigenvalue makes a new contour
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,26 @@ class Group:
 
     signals: list[Piecewise]
     switches: Reals
+
+    @classmethod
+    def of(cls, signals: list[Piecewise], data: Resolved | None = None) -> Group:
+        """A loose tolerance can leave a jump between two pieces that is no rough point of ``data``."""
+        nodes = signals[0].nodes.real
+        breaks = np.zeros(nodes.size - 2, bool)
+        size = max(float(abs(signal.coefficients).max()) for signal in signals)
+        for signal in signals:
+            breaks |= _mismatches(signal) > _CONTINUOUS * size
+            if signal.degree == 1:  # such a signal is continued as a straight line
+                breaks |= _mismatches(signal.derivative()) * nodes[-1] > _CONTINUOUS * size
+        known = [[item.point for item in data.rough], data.knots] if data else []
+        return cls(
+            signals, np.unique(np.concatenate([nodes[[0, -1]], nodes[1:-1][breaks], *known]))
+        )
+
+
+def _mismatches(signal: Piecewise) -> Reals:
+    series = signal.coefficients
+    return np.asarray(np.abs(series[:-1].sum(axis=1) - series[1:] @ parity(series.shape[1])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +133,3 @@ class Schedule:
                 factors = (on_start * np.exp(np.outer(z, self.times)))[None]
             self._kept[key] = factors * contour.weights[:, None]
         return np.asarray(self._kept[key][drive.member])
-
-
-_MOST_KEPT = 8

@@ -43,8 +43,8 @@ def evolve(
     ``max(tol * max|u|, atol)``, or ``ToleranceError`` is raised. Give ``atol`` where ``u`` all but
     vanishes, as after a plume has left the domain.
 
-    ``time_operator`` acts in ``t``, and is a sum of ``Caputo`` and ``Derivative`` terms. Above order
-    1, ``velocity`` is ``u_t`` at 0. ``u0``, ``velocity`` and a steady source may be a ``PointMass``.
+    ``time_operator`` acts in ``t``, and is a sum of ``Caputo`` and ``Derivative`` terms. Above
+    order 1, ``velocity`` is ``u_t`` at 0. ``u0`` and a steady source may be a ``PointMass``.
     """
     domain = checked_domain(domain, op, {"u0": u0, "source": source, "velocity": velocity})
     form = Form.of(op, domain, checked_breakpoints(breakpoints, domain))

@@ -33,6 +33,7 @@ _EDGE_LOOKS, _LATER = (0.137, 0.419, 0.853), 1e-5
 # Elements miss about a tenth of the kink under a moving edge. Steps cannot follow it past more
 # than so many unknowns.
 _MISSED_SHARE, _MOST_CROSSED = 0.1, 200
+_LOOSEST = 1e-3  # a larger tolerance is treated as this
 
 InSpace = Callable[[Given, str], Resolved]
 
@@ -59,7 +60,7 @@ class Forcing:
             if self.varying:
                 self._add_varying(self.varying)
             elif self.shapes:
-                self.drives.append(Drive(tuple(self.shapes), group=self._group([self._one])))
+                self.drives.append(Drive(tuple(self.shapes), group=Group.of([self._one])))
         self.signals = Signals(self._signals, duration, self._marked)
         if not self.is_separated:
             self.shapes = [look for look in self._looks() if look.mean]
@@ -71,7 +72,7 @@ class Forcing:
 
     @property
     def _one(self) -> Piecewise:
-        return Piecewise(positions.at([0, self._duration]), np.ones((1, 1), complex).real)
+        return Piecewise(positions.at([0, self._duration]), np.array([[1.0]]))
 
     def _varies(self, source: Function) -> bool:
         if isinstance(source, Samples | Solution):
@@ -82,12 +83,6 @@ class Forcing:
         accuracy = Accuracy(tol, self._duration, horizons=self._horizons)
         return resolve(given, name, (0.0, self._duration), self._marked, accuracy, "t")
 
-    def _group(self, signals: list[Piecewise], data: Resolved | None = None) -> Group:
-        switches = [[0.0, self._duration]]
-        if data is not None:
-            switches += [[item.point for item in data.rough], data.knots.tolist()]
-        return Group(signals, np.unique(np.concatenate(switches)))
-
     def _add_ends(self) -> None:
         for index, (side, value) in enumerate(zip(SIDES, self.ends, strict=True)):
             end = self._in_time(value, "bc", self._tol)
@@ -96,7 +91,7 @@ class Forcing:
                 self._form.check_end_value(side)
                 self.nonzero_ends += (side,)
                 self._signals += [end] if callable(value) else []
-                self.drives.append(Drive(end=index, group=self._group([end.function], end)))
+                self.drives.append(Drive(end=index, group=Group.of([end.function], end)))
                 self.uncertainty = max(self.uncertainty, end.uncertainty)
 
     def _add_varying(self, source: Function) -> None:
@@ -113,7 +108,7 @@ class Forcing:
             self._require_slow_edges()
             self.is_separated, mean = False, self._in_time(watch.mean, "source", _SIGNAL_TOL)
         else:
-            group, self.shapes = self._group(signals, mean), list(shapes)
+            group, self.shapes = Group.of(signals, mean), list(shapes)
             self.drives += [
                 Drive(shapes, tuple(column), group=group, member=j)
                 for j, column in enumerate(mixing.T)
@@ -143,10 +138,10 @@ class Forcing:
                 crossed = max(crossed, path * (curvature / self._tol) ** (1 / form.order))
         if crossed > _MOST_CROSSED:
             enough = 10 ** np.ceil(np.log10(self._tol * (crossed / _MOST_CROSSED) ** form.order))
-            remedy = f"ask for tol = {enough:g}, or " if enough <= 1e-3 else ""
+            remedy = f"; ask for tol = {enough:g}" if enough <= _LOOSEST else ""
             raise ToleranceError(
                 f"tol = {self._tol:g} is out of reach: the source has a jump that moves, and the "
-                f"solution is rough all along its path; {remedy}say how the edge is rounded, if it is"
+                f"solution is rough all along its path{remedy}"
             )
 
     def _looks(self) -> list[Resolved]:

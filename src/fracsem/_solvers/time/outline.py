@@ -49,7 +49,9 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
     else:
         demands.insert(0, Demand(initial, partial(smoothing, spread, form.order, peak)))
     has_mass = any(demand.data.point_mass for demand in demands)
-    tests = ("continuous", "local")[:: 1 if form.order > _LOCAL_UP_TO or form.reach<spread else -1]
+    tests = ("continuous", "local")[
+        :: 1 if form.order > _LOCAL_UP_TO or form.reach < spread else -1
+    ]
     # In the transform, time is one more term, which is as large as the first time makes it.
     transformed = form.shifted(form.strength / spread**form.order)
     return Outline(

@@ -31,7 +31,7 @@ _LEAST_SPREAD = 1e-10  # of the domain, well within the margin that tol leaves o
 
 
 class TimeProblem:
-    """``time u = form u + source / scale``: both sides are divided by the leading factor in time."""
+    """Both sides of the equation are divided by the leading coefficient in time."""
 
     def __init__(
         self,
@@ -101,19 +101,20 @@ class TimeProblem:
         lasting = [*self.forcing.shapes, *(() if first_order else (self.initial, self.velocity))]
         if self.form.order <= 1 and any(data.point_mass for data in lasting):
             raise ValueError(
-                f"the order of op is {self.form.order:g}, and at most 1 the solution stays unbounded "
+                f"op has the order {self.form.order:g}; up to order 1 the solution is unbounded "
                 "at a PointMass that is a source, or that starts a fractional time_operator"
             )
         if not (self.forcing.is_separated or first_order):
             raise ToleranceError(
-                f"with this time_operator the source must be a sum of at most {MAX_SHAPES} products "
-                f"f(x) g(t) to within tol = {self.tol:g}, and it is not, as when an edge or a narrow "
-                "peak moves far; ask for a larger tol or for earlier times"
+                f"with this time_operator the source must be a sum of at most {MAX_SHAPES} "
+                f"products f(x) g(t) to within tol = {self.tol:g}, and it is not, as when an edge "
+                "or a narrow peak moves far; ask for a larger tol or for earlier times"
             )
         if not self.is_damped and self.poles.outlast(self.first) and self._starts_with_a_jump():
             raise ToleranceError(
-                f"tol = {self.tol:g} is out of reach: u0 has a jump, or differs from an end value, "
-                "and this equation does not damp short waves, so the solution stays discontinuous"
+                f"tol = {self.tol:g} is out of reach: u0 has a jump or a point mass, or differs "
+                "from an end value, and this equation does not damp short waves, so the solution "
+                "stays discontinuous"
             )
 
     def _starts_with_a_jump(self) -> bool:

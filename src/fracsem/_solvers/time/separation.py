@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import qr
 
-from ..._model import positions
 from ..._model.piecewise import Piecewise, as_coefficients
 from ..._reference.polynomials import gauss, interpolation
 from ..._sampling.resolved import Resolved
@@ -20,6 +20,7 @@ from .source import Watch
 MAX_SHAPES = 64
 _SHARE_OF_TOL, _ROUNDING = 1e-3, 1e-13  # what the shapes may miss of a profile
 _FAINT = 1e-6  # of the largest profile: fainter ones are measured against this
+_NOISE = 2e-14  # of the signals on one piece: smaller modes are rounding
 _SPARE_POINTS = 4  # on each piece, beyond the degree of the mean
 
 
@@ -41,14 +42,13 @@ class Separation:
         self._watch, self.misfit = watch, max(_SHARE_OF_TOL * tol, _ROUNDING)
         self._roots = np.sqrt(watch.cells)
         self._basis: Values = np.empty((0, watch.places.size))
-        self._chosen: list[tuple[float, Values]] = []
         self._largest = 0.0
 
     def mean(self, times: Reals) -> Values:
         """As ``Watch.mean``, while every profile adds to the shapes what they lack."""
         means = []
-        for part, profiles in self._watch.batches(np.ravel(times)):
-            self._coordinates(part, profiles)
+        for profiles in self._watch.batches(np.ravel(times)):
+            self._coordinates(profiles)
             means.append(profiles @ self._watch.weights)
         return np.concatenate(means).reshape(np.shape(times))
 
@@ -59,19 +59,25 @@ class Separation:
         times = function.nodes.real[:-1, None] + np.outer(
             function.widths, (1 + gauss(count)[0]) / 2
         )
-        parts = [self._coordinates(*batch) for batch in self._watch.batches(times.ravel())]
+        parts = [self._coordinates(batch) for batch in self._watch.batches(times.ravel())]
         rank = len(self._basis)
         values = np.concatenate(
             [np.pad(part, ((0, 0), (0, rank - part.shape[1]))) for part in parts]
         )
-        series = values.T.reshape(rank, *times.shape) @ interpolation(count)
-        series = series[..., : function.degree + 1] if function.degree <= 1 else series
-        profiles = np.array([profile for _, profile in self._chosen]).reshape(self._basis.shape)
-        triangle = np.triu(self._basis.conj() @ profiles.T)
-        signals = [Piecewise(positions.at(function.nodes), as_coefficients(own)) for own in series]
-        return Separated([t for t, _ in self._chosen], np.linalg.inv(triangle), signals)
+        if not rank:
+            return Separated([], np.empty((0, 0)), [])
+        # Shapes were taken as they came. The best conditioned ones stand in for them.
+        sizes = np.maximum(np.linalg.norm(values, axis=1), _FAINT * self._largest)[:, None]
+        _, strengths, directions = np.linalg.svd(values / sizes, full_matrices=False)
+        values = values @ directions[strengths > self.misfit].conj().T
+        chosen = qr((values / sizes).T, mode="r", pivoting=True)[1][: values.shape[1]]
+        series = values.T.reshape(-1, *times.shape) @ interpolation(count)
+        series *= np.abs(series) > _NOISE * np.abs(series).max(axis=(0, 2))[:, None]
+        series = series[..., : np.flatnonzero(series.any(axis=(0, 1))).max() + 1]
+        signals = [Piecewise(function.nodes, as_coefficients(own)) for own in series]
+        return Separated(times.ravel()[chosen].tolist(), np.linalg.inv(values[chosen]).T, signals)
 
-    def _coordinates(self, times: Reals, profiles: Values) -> Values:
+    def _coordinates(self, profiles: Values) -> Values:
         rows = profiles * self._roots
         sizes = np.linalg.norm(rows, axis=1)
         if not np.isfinite(sizes).all():  # at a pole in time, which is being searched for
@@ -90,7 +96,6 @@ class Separation:
             new = rest[worst] - (self._basis.conj() @ rest[worst]) @ self._basis
             new /= np.linalg.norm(new)
             self._basis = np.vstack([self._basis, new])
-            self._chosen.append((float(times[worst]), rows[worst]))
             coordinates = np.column_stack([coordinates, rest @ new.conj()])
             rest = rest - np.outer(coordinates[:, -1], new)
         return np.asarray(coordinates)

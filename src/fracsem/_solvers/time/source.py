@@ -80,18 +80,15 @@ class Watch:
         self._broadcasts = True
 
     def mean(self, times: Reals) -> Values:
-        means = [profiles @ self.weights for _, profiles in self.batches(np.ravel(times))]
+        means = [profiles @ self.weights for profiles in self.batches(np.ravel(times))]
         return np.concatenate(means).reshape(np.shape(times))
 
-    def batches(self, times: Reals) -> Iterator[tuple[Reals, Values]]:
-        """Some times, and a profile for each as a row."""
+    def batches(self, times: Reals) -> Iterator[Values]:
+        """A row for each time, some at a time."""
         for start in range(0, times.size, _BATCH):
             part = times[start : start + _BATCH]
             profiles = self._at_once(part) if self._broadcasts and part.size > _FEW else None
-            yield (
-                part,
-                np.array([self._at(t) for t in part.tolist()]) if profiles is None else profiles,
-            )
+            yield np.array([self._at(t) for t in part.tolist()]) if profiles is None else profiles
 
     def _at(self, t: float) -> Values:
         return evaluate(at_time(self._source, t), self.places, "source", finite=False)

@@ -19,12 +19,15 @@ from .problem import TimeProblem
 from .stepping import MAX_STEPS, March
 from .transform import OutOfReachError
 
-_BUDGET = Budget(unknowns=12_000, overshoot=10)  # rounds are dear, and drift carries errors away from their cause
+_BUDGET = Budget(
+    unknowns=12_000, overshoot=10
+)  # rounds are dear, and drift carries errors away from their cause
 _STEP_SHARE = 1 / 2  # of the tolerance, for each step at first
 _FIRST_STEP = 1 / 16  # of the run; a step that is too long costs one rejection
 # The steps are to blame if no tail in space reaches this share of the difference. They then aim
 # at the same share of the tolerance, but are tightened by at most _TIGHTEST in one round.
 _BLAME, _TIGHTEST = 1 / 4, 1e-2
+_BELOW_PEAK = 0.1  # of tol at the peak: the atol to suggest, which costs little more
 _VANISHED = 1e-4  # of its earlier size: a solution that has shrunk further calls for atol
 
 
@@ -109,11 +112,11 @@ class TimeTask:
         for t, output, floor in zip(times, run.outputs, floors, strict=True):
             share = output.size / run.peak
             if estimate(output.difference, floor) > self.tol and share < _VANISHED:
-                atol = 10 ** np.floor(np.log10(self.tol * run.peak))
+                atol = 10 ** np.floor(np.log10(self.tol * run.peak * _BELOW_PEAK))
                 return (
-                    f"at t = {t:g} the solution is {share:.0e} of its largest size or less, and tol "
-                    f"is relative to its size at each time. Pass atol={atol:g} (--atol {atol:g} on "
-                    "the command line), or another absolute error that is small enough"
+                    f"at t = {t:g} the solution is {share:.0e} of its largest size or less, and "
+                    f"tol is relative to its size at each time. Pass atol={atol:g} (--atol on the "
+                    "command line), or another absolute error that is small enough"
                 )
             if output.rounding > max(self.tol / 2, ROUNDING) and self._problem.poles.edge > 0:
                 return (

@@ -85,7 +85,13 @@ class Transform:
     """One scheme's solution at the times of a schedule."""
 
     def __init__(
-        self, pencil: Pencil, poles: Poles, schedule: Schedule, tol: float, foldings: float, size: int = 0
+        self,
+        pencil: Pencil,
+        poles: Poles,
+        schedule: Schedule,
+        tol: float,
+        foldings: float,
+        size: int = 0,
     ) -> None:
         """``size`` is that of a space that was enough before."""
         self._pencil, self._poles, self._foldings = pencil, poles, foldings

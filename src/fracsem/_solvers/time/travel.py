@@ -101,7 +101,11 @@ def _smooth_features(data: Resolved, k: Reals, rough: list[float]) -> list[Featu
     if function.degree < 2 or data.knots.size or len(function.widths) == 1:
         return []
     left, right = function.nodes.real[[0, -1]].tolist()
-    bends = abs(function.coefficients[:, 2]) / function.widths**2 * (function.widths > 1e-5 * (right - left))
+    bends = (
+        abs(function.coefficients[:, 2])
+        / function.widths**2
+        * (function.widths > 1e-5 * (right - left))
+    )
     middles = function.nodes.real[:-1] + function.widths / 2
     centre = float(middles[bends.argmax()])
     room = min(abs(centre - point) for point in [left, right, *rough])

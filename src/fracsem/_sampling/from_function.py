@@ -44,7 +44,7 @@ def from_function(
 ) -> Resolved:
     strict = partial(evaluate, function, name=name, variable=variable)
     lenient = partial(strict, finite=False)
-    needs_panels = breakpoints.size or accuracy.horizons or accuracy.local
+    needs_panels = breakpoints.size or accuracy.horizons or accuracy.local or accuracy.causal
     data = None if needs_panels else as_one_polynomial(lenient, domain)
     if data is None:
         points = np.union1d(domain, breakpoints)

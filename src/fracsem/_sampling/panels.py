@@ -17,6 +17,7 @@ _EVEN = frozen(np.arange(1, _START) / _START)
 # Close to a point that the user named, narrower features are looked for, and some at the ends.
 _CLOSER, _CLOSER_AT_ENDS = frozen(0.125 ** np.arange(1, 9) / _START), 3
 _BLIND_WIDTHS = 2**10  # the Gauss points of a panel this many radii wide keep clear of a blind spot
+_STEEPEST_RISE, _UNDERFLOW = 1e4, 1e-280
 _SUSPECT = 3e-4  # of the domain: a panel this thin that still fails holds a rough point
 
 
@@ -30,6 +31,8 @@ class Accuracy:
     """So many even probes check the result for pulses that the panels passed over."""
     horizons: tuple[float, ...] = ()
     """From the left end up to each of these, probes lie as densely as over the whole domain."""
+    causal: bool = False
+    """Whether each value counts only beside those to its left, as in a signal in time."""
     local: bool = False
     """Whether small values have to keep their own digits, and not just those of the largest."""
 
@@ -111,8 +114,16 @@ class Panels:
         np.maximum(errors[:-1], hidden, out=errors[:-1])
         np.maximum(errors[1:], hidden, out=errors[1:])
         weights = np.minimum(1, self.widths / self._accuracy.reach)
-        allowed = self.mean * np.where(self._stalled, self._accuracy.tol / 100, 1e-16)
-        return np.asarray((self.errors > self._noise) & (self.errors * weights > allowed))
+        share, sizes = np.where(self._stalled, self._accuracy.tol / 100, 1e-16), self.mean
+        failing = (self.errors > self._noise) & (self.errors * weights > share * sizes)
+        return np.asarray(failing | self._rising(at_point) if self._accuracy.causal else failing)
+
+    def _rising(self, at_point: Mask) -> Mask:
+        """Panels that end far above all that came before, and so drown their own first values."""
+        sizes = np.maximum.accumulate(abs(self.coefficients).sum(axis=1))
+        steep = (sizes[1:] > _STEEPEST_RISE * sizes[:-1]) & (sizes[:-1] > _UNDERFLOW)
+        wide = self.widths[1:] > _SUSPECT * self.length  # else it is a jump
+        return np.append(False, steep & wide & ~at_point[1:-1])
 
     def _split(self, failing: Mask, at_point: Mask) -> None:
         """In four, or in geometric steps toward a known point."""

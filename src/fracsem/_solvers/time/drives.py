@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..._reference.polynomials import parity
 from ..._sampling.resolved import Resolved
 from ..._types import Mask, Reals, Values
 from .contour import Contour
-from .convolution import Convolution
+from .convolution import Convolution, Memory
 from .pencils import Pencil
 from .time_operator import TimeOperator
 
@@ -26,10 +26,13 @@ class Group:
 
     signals: list[Piecewise]
     switches: Reals
+    faintest: float = 0.0
+    """The share of their largest value below which they are not known."""
+    memories: dict[Contour, Memory] = field(default_factory=dict)
 
     @classmethod
     def of(cls, signals: list[Piecewise], data: Resolved | None = None) -> Group:
-        """A loose tolerance can leave a jump between two pieces that is no rough point of ``data``."""
+        """A loose tolerance can leave a jump between pieces that is no rough point of ``data``."""
         nodes = signals[0].nodes.real
         breaks = np.zeros(nodes.size - 2, bool)
         size = max(float(abs(signal.coefficients).max()) for signal in signals)
@@ -67,7 +70,10 @@ class Drive:
 
     @property
     def is_real(self) -> bool:
-        arrays = [self.mixing, *(shape.function.coefficients for shape in self.shapes)]
+        arrays: list[Values] = [
+            np.array(self.mixing),
+            *(shape.function.coefficients for shape in self.shapes),
+        ]
         arrays += [self.group.signals[self.member].coefficients] if self.group else []
         return not any(map(np.iscomplexobj, arrays))
 
@@ -93,9 +99,12 @@ class Schedule:
     ) -> None:
         """``share`` is as in ``Convolution``. Times that are not ``requested`` may be rough."""
         self.drives, self.times, self.requested, self._time = drives, times, requested, time
+        self._share = share
         self.is_real = all(drive.is_real for drive in drives)
         groups = dict.fromkeys(drive.group for drive in drives if drive.group)
-        self._convolutions = {g: Convolution(g.signals, g.switches, times, share) for g in groups}
+        self._convolutions = {
+            g: Convolution(g.signals, g.switches, times, share, g.faintest) for g in groups
+        }
         self._kept: dict[tuple[Group | int, Contour], Values] = {}
 
     @cached_property
@@ -116,6 +125,17 @@ class Schedule:
             return np.ones(self.times.size, bool)
         return self._convolutions[drive.group].is_silent
 
+    def doubts(self, drive: Drive) -> Reals | float:
+        return self._convolutions[drive.group].doubts if drive.group else 0.0
+
+    def batch(self, part: slice) -> Schedule:
+        """Some of the times, on the same contours."""
+        batch = Schedule(
+            self.drives, self._time, self.times[part], self.requested[part], self._share
+        )
+        batch.lags = self.lags
+        return batch
+
     def values(self, drive: Drive) -> Values:
         assert drive.group is not None
         return np.asarray(self._convolutions[drive.group].values[drive.member])
@@ -127,7 +147,8 @@ class Schedule:
             if len(self._kept) > _MOST_KEPT:
                 self._kept.clear()
             if drive.group:
-                factors = self._convolutions[drive.group].factors(z)
+                memory = drive.group.memories.setdefault(contour, Memory())
+                factors = self._convolutions[drive.group].factors(z, memory)
             else:
                 on_start = self._time.on_start(z, drive.start)[:, None]
                 factors = (on_start * np.exp(np.outer(z, self.times)))[None]

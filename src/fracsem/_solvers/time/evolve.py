@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from ..._discrete.form import Form
+from ..._errors import ToleranceError
 from ..._model import checks
 from ..._model.operators import Derivative, Operator
 from ..._refinement.loop import refine
 from ..._results.evolution import Evolution
+from ..._results.solution import Solution
 from ..._threads import on_one_blas_thread
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .problem import TimeProblem
@@ -56,4 +58,20 @@ def evolve(
     )
     if not problem.duration:
         return Evolution(problem.times, [initial_profile(problem)])
-    return refine(TimeTask(problem))
+    return _joined(problem)
+
+
+def _joined(problem: TimeProblem) -> Evolution:
+    """A refusal carries the profiles up to the window that failed."""
+    times: list[float] = []
+    profiles: list[Solution] = []
+    for window in problem.windows():
+        try:
+            part = refine(TimeTask(window))
+        except ToleranceError as error:
+            if profiles:
+                best = error.solution or Evolution([], [])
+                error.solution = Evolution([*times, *best.times], [*profiles, *best])
+            raise
+        times, profiles = [*times, *part.times], [*profiles, *part]
+    return Evolution(times, profiles)

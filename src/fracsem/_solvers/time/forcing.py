@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class Forcing:
         return depends_on_time(source, float(self._form.places[0]), self._duration / 2**0.5)
 
     def _in_time(self, given: Given, name: str, tol: float) -> Resolved:
-        accuracy = Accuracy(tol, self._duration, horizons=self._horizons)
+        accuracy = Accuracy(tol, self._duration, horizons=self._horizons, causal=True)
         return resolve(given, name, (0.0, self._duration), self._marked, accuracy, "t")
 
     def _add_ends(self) -> None:
@@ -108,7 +109,10 @@ class Forcing:
             self._require_slow_edges()
             self.is_separated, mean = False, self._in_time(watch.mean, "source", _SIGNAL_TOL)
         else:
-            group, self.shapes = Group.of(signals, mean), list(shapes)
+            if not shapes:
+                return
+            self.shapes, faintest = list(shapes), separation.faintest * (len(shapes) > 1)
+            group = replace(Group.of(signals, mean), faintest=faintest)
             self.drives += [
                 Drive(shapes, tuple(column), group=group, member=j)
                 for j, column in enumerate(mixing.T)

@@ -20,7 +20,7 @@ from .outputs import LOST, ROUNDING, Output, Run
 from .pencils import Pencil, pencil_on
 from .poles import Poles, with_eigenvalues
 from .problem import TimeProblem
-from .transform import States, Transform
+from .transform import OutOfReachError, States, Transform
 
 # Meshes are chosen on at most so many of the times. The others follow so many at once.
 _LEADING_TIMES, _BATCH = 24, 200
@@ -32,6 +32,8 @@ _MATURING = 2  # the power of the elapsed share by which an early profile counts
 _SPARE_FOLDINGS, _MOST_FOLDINGS = (6, 8), (33, 36)
 # The last moments of a signal are off by the cube of their share; this share of tol, by scheme.
 _TAYLOR_SHARES = (1e-1, 2e-2)
+_MOST_UNSURE_GROWTH = 12  # e-foldings
+_SAME = 0.5
 _KRYLOV_SHARE = 1 / 8  # of the tolerance
 _LOST_PASS = 1e-3  # a run on a mesh that is far from enough needs this share of its error
 
@@ -47,7 +49,7 @@ class Inversion:
             even = np.linspace(0, times.size - 1, _LEADING_TIMES // 2).astype(int)
             spaced = times.searchsorted(np.geomspace(times[0], times[-1], _LEADING_TIMES // 2)[:-1])
             self._leading = times[np.union1d(even, spaced)]
-        self._is_exact, self._size, self._difference = False, 0, 0.0
+        self._is_exact, self._size, self._difference, self._ignored = False, 0, 0.0, 0.0
 
     def run(self, plan: Plan) -> Run:
         problem = self._problem
@@ -80,19 +82,23 @@ class Inversion:
         ]
         judge = _Judge(problem, plan, pencils)
         goal = max(_KRYLOV_SHARE * problem.tol, _LOST_PASS * min(self._difference, 1) ** 2)
-        outputs = judge.outputs(schedules[1], self._states(transforms, schedules, goal))
+        states = self._states(transforms, schedules, goal)
+        outputs = judge.outputs(schedules[1], states)
+        # A coarse mesh excites fast modes of its own. Those that outlast refinement are the data's.
+        before, self._ignored = self._ignored, float(states[1].ignored.max()) / judge.peak
+        if self._ignored > problem.tol and abs(self._ignored - before) < _SAME * before:
+            raise OutOfReachError
         self._size = transforms[0].size
         logger.info("Krylov spaces of up to %d vectors", transforms[1].size)
         if (
             self._leading.size < self._times.size
             and max(o.difference for o in outputs) < problem.tol
         ):
-            outputs = []
+            outputs, whole = [], self._schedules(self._times, self._times)
             for start in range(0, self._times.size, _BATCH):
-                times = self._times[start : start + _BATCH]
-                batch = self._schedules(times, times)
+                batch = [schedule.batch(slice(start, start + _BATCH)) for schedule in whole]
                 outputs += judge.outputs(batch[1], self._states(transforms, batch, goal))
-                report("time", float(times[-1]), problem.duration)
+                report("time", float(batch[1].times[-1]), problem.duration)
         return Run(outputs, judge.profile, judge.peak, pencils[1].solver, judge.faded)
 
     def times_of(self, run: Run) -> Reals:
@@ -131,7 +137,11 @@ class Inversion:
         problem, poles = self._problem, self._problem.poles
         felt = problem.spread_after(problem.duration) > problem.form.length / 4
         if felt or poles.edge > 0 or not problem.form.constant:
-            return with_eigenvalues(poles, pencil, problem.duration)
+            poles = with_eigenvalues(poles, pencil, problem.duration)
+        # Growth that may never come about would cancel in the sum over the contour.
+        unsure = poles.found is None and poles.edge * problem.duration > _MOST_UNSURE_GROWTH
+        if unsure and problem.time.is_first_derivative:
+            raise OutOfReachError
         return poles
 
 
@@ -155,7 +165,7 @@ class _Judge:
             profile = norm.profile(fine[i], size)
             if schedule.requested[i]:
                 gap = float(np.abs(values[i] - norm.values(coarse[i])).max())
-                difference = relative(max(gap, states[1].change[i]), size)
+                difference = relative(max(gap, states[1].change[i], states[1].ignored[i]), size)
                 difference, profile = with_shared_errors(
                     difference, self._plan, profile, self._shared
                 )

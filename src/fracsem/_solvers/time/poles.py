@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,14 +12,17 @@ import numpy as np
 from ..._discrete.form import Form
 from ..._discrete.symbol import symbol
 from ..._linalg.resolvent import Space
-from ..._types import Values
+from ..._sampling.resolved import Resolved
+from ..._types import Reals, Values
 from .pencils import Pencil
 from .time_operator import TimeOperator
 
 _LOG_WAVES = np.arange(-3, 60, 0.125)  # of the wavenumbers per domain length
 _ROUNDING = 1e-12  # a real part below this share of a term is none
 _PROBE_SIZE, _SETTLED = 36, 1e-7  # vectors in the search for eigenvalues; a settled residual
+_MOVES, _APPROACH = 4, 0.05  # the search moves so often, to this share of its distance
 _DEAD = 10  # e-foldings
+_END = 1e-3  # of the domain: a coefficient may have a pole at an end, where u vanishes
 _ALL_FOUND = 0.95  # of the distance to the last settled eigenvalue: none is missing nearer
 
 
@@ -34,6 +39,20 @@ class Poles:
     found: Values | None = None
     """Those nearest ``centre``, which lies to the right of them all."""
     centre: float = 0.0
+
+    @classmethod
+    def of(cls, form: Form, time: TimeOperator, coefficients: Iterable[Resolved]) -> Poles:
+        """The form's places are joined by those where its coefficients are most extreme."""
+        extremes = [form.marked]
+        for places, _, values in (data.probes for data in coefficients):
+            picks = [
+                pick(part) for pick in (np.argmin, np.argmax) for part in (values.real, values.imag)
+            ]
+            found = form.domain[0] + places[picks]
+            extremes.append(
+                found[np.abs(found[:, None] - form.domain).min(axis=1) > _END * form.length]
+            )
+        return cls(replace(form, marked=np.unique(np.concatenate(extremes))), time)
 
     @cached_property
     def factors(self) -> Values:
@@ -64,6 +83,11 @@ class Poles:
         """About the largest real part of an eigenvalue."""
         return float((self.factors if self.found is None else self.found).real.max())
 
+    def turns(self, lags: Reals, tol: float) -> Reals:
+        """For each lag, the most radians by which a wave turns that is still above ``tol``."""
+        alive = (self.edge - self.points.real) * lags[:, None] < -math.log(tol)
+        return np.asarray((np.abs(self.points.imag) * alive).max(axis=1) * lags)
+
     def outlast(self, lag: float) -> bool:
         """Whether the shortest waves are still there after this time."""
         return bool(self.time.poles(self.factors[-1].ravel()).real.max() * lag > -_DEAD)
@@ -75,10 +99,26 @@ class Poles:
 
 
 def with_eigenvalues(poles: Poles, pencil: Pencil, duration: float) -> Poles:
-    """The nearest eigenvalues, as far as a short search settles them."""
+    """The nearest eigenvalues, as far as a short search settles them.
+
+    It starts right of the bound, which a narrow peak in a coefficient puts far from them all.
+    """
     form = poles.form
     unit = float(poles.time.symbol(1 / duration)) + form.strength / form.length**form.order
     centre = max(poles.rightmost, 0.0) + unit
+    for _ in range(_MOVES):
+        values, residuals = _nearest(pencil, centre)
+        if (found := values[np.logical_and.accumulate(residuals < _SETTLED)]).size:
+            return replace(poles, found=found, centre=centre)
+        gap = centre - max(values[0].real, 0.0)
+        if not gap > 2 * unit or residuals[0] > _APPROACH:
+            break
+        centre -= (1 - _APPROACH) * gap
+    return poles
+
+
+def _nearest(pencil: Pencil, centre: float) -> tuple[Values, Values]:
+    """Approximate eigenvalues by distance, and their residuals."""
 
     def image(states: Values) -> Values:
         return pencil.solve(centre, pencil.mass(states))
@@ -90,5 +130,4 @@ def with_eigenvalues(poles: Poles, pencil: Pencil, duration: float) -> Poles:
         space.size - (not space.is_invariant)
     )
     order = np.argsort(np.abs(values - centre))
-    found = values[order][np.logical_and.accumulate(residuals[order] < _SETTLED)]
-    return replace(poles, found=found, centre=centre) if found.size else poles
+    return values[order], residuals[order]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +27,9 @@ from .separation import MAX_SHAPES
 from .time_operator import TimeOperator
 
 MAX_TIMES = 100_000
+# If waves turn by more than so many radians, a mesh serves times within this ratio. Else it serves
+# the widest ratio that the rounding of one reduced matrix allows.
+_MANY_TURNS, _WINDOW_RATIO, _WIDEST = 40, 8, 1e8
 _SMALLEST = 1e-280  # a solution below it has underflowed, for all that errors can tell
 _LEAST_DAMPING = 0.01  # of the leading coefficient: waves that never die still spread
 _LEAST_SPREAD = 1e-10  # of the domain, well within the margin that tol leaves out
@@ -71,7 +76,7 @@ class TimeProblem:
         self.forcing = Forcing(form, source, bc, self.times, marked, tol, self._in_space)
         self.uncertainty = max(d.uncertainty for d in (self.initial, self.velocity, self.forcing))
         self.coefficients = resolve_coefficients(form, tol, nonzero_ends=self.forcing.nonzero_ends)
-        self.poles = Poles(form, time)
+        self.poles = Poles.of(form, time, self.coefficients.values())
         if self.duration:
             self._check_solvable()
 
@@ -83,6 +88,24 @@ class TimeProblem:
             mixing = tuple(share / self.time.scale for share in drive.mixing)
             drives.append(drive if drive.end is not None else replace(drive, mixing=mixing))
         return drives
+
+    def windows(self) -> Iterator[TimeProblem]:
+        """The same problem at runs of its times, each for a mesh of its own.
+
+        Where waves travel, every decade needs many unknowns, in places of its own.
+        """
+        times, turns = self.times, self.poles.turns(np.array([self.duration]), self.tol)[0]
+        ratio = _WINDOW_RATIO if turns > _MANY_TURNS and self.forcing.is_separated else _WIDEST
+        starts = [times.size]
+        while starts[-1]:
+            start = int(times.searchsorted(times[starts[-1] - 1] / ratio))
+            starts.append(start if times[:start].any() else 0)
+        for start, stop in pairwise(starts[::-1]):
+            window = copy(self)
+            window.times, window.duration = times[start:stop], float(times[stop - 1])
+            window.first = float(window.times[window.times > 0][0])
+            window.spread = self.spread_after(window.first)
+            yield window
 
     def spread_after(self, lag: float) -> float:
         """About how far the leading terms smooth the data in this time."""

@@ -40,6 +40,7 @@ class Separated(NamedTuple):
 class Separation:
     def __init__(self, watch: Watch, tol: float) -> None:
         self._watch, self.misfit = watch, max(_SHARE_OF_TOL * tol, _ROUNDING)
+        self.faintest = self.misfit * _FAINT
         self._roots = np.sqrt(watch.cells)
         self._basis: Values = np.empty((0, watch.places.size))
         self._largest = 0.0

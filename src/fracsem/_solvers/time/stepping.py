@@ -94,7 +94,8 @@ class March:
 
     def run(self, size: float) -> tuple[Run, float]:
         """March with a first step of about ``size``; also returns the one that was accepted."""
-        edges, sizes = self._problem.forcing.signals.switches().tolist(), []
+        switches, last = self._problem.forcing.signals.switches(), self._problem.duration
+        edges, sizes = [*switches[switches < last].tolist(), last], []
         self._steps_left = budget = MAX_STEPS + _STEPS_PER_SWITCH * len(edges)
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):

@@ -19,9 +19,8 @@ from .problem import TimeProblem
 from .stepping import MAX_STEPS, March
 from .transform import OutOfReachError
 
-_BUDGET = Budget(
-    unknowns=12_000, overshoot=10
-)  # rounds are dear, and drift carries errors away from their cause
+# Rounds are dear, and drift carries errors away from their cause.
+_BUDGET = Budget(unknowns=12_000, overshoot=10)
 _STEP_SHARE = 1 / 2  # of the tolerance, for each step at first
 _FIRST_STEP = 1 / 16  # of the run; a step that is too long costs one rejection
 # The steps are to blame if no tail in space reaches this share of the difference. They then aim
@@ -81,7 +80,7 @@ class TimeTask:
         except OutOfReachError:
             if isinstance(plan, MappedPlan):
                 raise
-            if not (problem.time.is_first_derivative and problem.is_damped):
+            if not problem.time.is_first_derivative:
                 raise ToleranceError(f"tol = {self.tol:g} is out of reach: {_RINGS}") from None
             self._inversion = None
             return None

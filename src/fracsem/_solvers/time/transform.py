@@ -30,6 +30,7 @@ _SHARE_OF_FREQUENCY, _POLE_RANGE = 0.6, (8, 200)
 _ROUNDING = 16 * EPSILON  # of the terms of the sum over a contour
 _LARGEST_EXPONENT = 690  # of a float
 _CANCELS = 30  # rounding within this factor of the goal calls for a contour further left
+_MOST_TURNS = 600  # radians by the last time, of a mode that is hardly damped
 _NEGLIGIBLE = 1 / 4  # of the goal: what the modes that a contour leaves out may add up to
 
 
@@ -44,6 +45,8 @@ class States(NamedTuple):
     change: Reals
     """What the last growth of the Krylov spaces changed."""
     rounding: Reals
+    ignored: Reals
+    """Modes that oscillate too often for a contour."""
 
 
 class _Response:
@@ -137,7 +140,7 @@ class Transform:
 
     def _total(self, parts: list[States], schedule: Schedule) -> States:
         count = schedule.times.size
-        total = States(np.zeros((self._pencil.size, count)), np.zeros(count), np.zeros(count))
+        total = States(np.zeros((self._pencil.size, count)), *np.zeros((3, count)))
         for part in parts:
             total = States._make(a + b for a, b in zip(total, part, strict=True))
         return total
@@ -156,7 +159,7 @@ class Transform:
         return part
 
     def _summed(self, response: _Response, schedule: Schedule, edge: float) -> States:
-        pencil, contour = self._pencil, self._contour(response, schedule, edge)
+        pencil, (contour, ignored) = self._pencil, self._contour(response, schedule, edge)
         p = self._poles.time.symbol(contour.nodes)
         factors = schedule.factors(response.drive, contour)
         if response.direct is not None:
@@ -174,30 +177,41 @@ class Transform:
         rounding = (_ROUNDING + math.exp(-self._foldings)) * unit * terms
         if response.direct is not None:
             states = states + response.direct * schedule.values(response.drive)
-        return States(states, change, rounding)
+        if response.drive.group:
+            rounding = rounding + schedule.doubts(response.drive) * pencil.sizes(states)
+        return States(states, change, rounding, ignored * pencil.sizes(states).max() + 0 * change)
 
     def _sum(self, coordinates: Values, factors: Values) -> Values:
         sums = coordinates @ factors
         return np.asarray(sums.real if self._real else sums)
 
-    def _contour(self, response: _Response, schedule: Schedule, edge: float) -> Contour:
+    def _contour(
+        self, response: _Response, schedule: Schedule, edge: float
+    ) -> tuple[Contour, float]:
+        """Also the share of the response that lies outside."""
         around = partial(Contour.around, edge=edge, lags=schedule.lags, foldings=self._foldings)
-        contour = around(self._poles.points, real=self._real)
+        contour, ignored = around(self._poles.points, real=self._real), 0.0
         if contour.size > MAX_NODES:
-            contour = around(self._excited(response), real=self._real)
+            excited, ignored = self._excited(response, schedule.lags)
+            contour = around(excited, real=self._real)
         if contour.size > MAX_NODES:
             raise OutOfReachError
-        return contour
+        return contour, ignored
 
-    def _excited(self, response: _Response) -> Values:
+    def _excited(self, response: _Response, lags: tuple[float, float]) -> tuple[Values, float]:
         """Where short waves are hardly damped, the poles that the data have a share in."""
-        reduced = response.reduced
+        reduced, time = response.reduced, self._poles.time
         values, _, shares = reduced.eigenvalues(len(reduced.matrix))
         # The start of the space is smoother than the data by the distance from its pole.
         shares = shares * np.abs(values - reduced.pole) ** response.drive.roughness
-        order = np.argsort(-np.abs(values.imag if self._poles.time.is_first_derivative else values))
-        kept = np.cumsum(shares[order]) > _NEGLIGIBLE * self._goal * shares.max()
-        return self._poles.time.poles(values[order[kept]])
+        poles, others = np.split(time.poles(values), [values.size])
+        shares *= np.exp(np.minimum(poles.real * lags[0], 0)) / shares.max()
+        order = np.argsort(-abs(poles.imag))
+        beyond = np.cumsum(shares[order])
+        kept = (beyond > _NEGLIGIBLE * self._goal) & (
+            abs(poles.imag[order]) * lags[1] < _MOST_TURNS
+        )
+        return np.append(poles[order[kept]], others), float(beyond[~kept].max(initial=0))
 
 
 def _pole_rates(poles: Poles, scales: tuple[float, float], tol: float) -> tuple[Reals, Reals]:
@@ -209,7 +223,5 @@ def _pole_rates(poles: Poles, scales: tuple[float, float], tol: float) -> tuple[
     span = math.log(scales[1] / scales[0])
     count = max(1, math.ceil(span / math.log(_TIMES_PER_POLE)))
     lags = scales[0] * np.exp(span * (np.arange(count) + 0.5) / count)
-    points = poles.points
-    alive = (poles.edge - points.real) * lags[:, None] < -math.log(tol)
-    turns = _SHARE_OF_FREQUENCY * (np.abs(points.imag) * alive).max(axis=1) * lags
+    turns = _SHARE_OF_FREQUENCY * poles.turns(lags, tol)
     return lags, np.clip(turns, *_POLE_RANGE) / lags

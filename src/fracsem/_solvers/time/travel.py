@@ -15,11 +15,13 @@ from ..._types import Reals, Values
 from .problem import TimeProblem
 
 _PER_OCTAVE = 6
-_POINTS = 4096  # at which data are sampled for their spectrum
-_WINDOWS = 64  # stretches of the domain, each of which has a spectrum of its own
-_SPARE_FOLDINGS = 0.0
+_CAUTION = 3  # waves this far below the tolerance still count
+_THINNEST_PIECE = 1e-5  # of the domain; thinner ones bend by their rounding
+# A spectrum is taken from so many points, under a Gaussian window that falls by so many e-foldings
+# over a radius within this range of the bend's own scale.
+_POINTS, _WINDOW_FOLDINGS, _WINDOW_SCALES = 512, 25, (4, 60)
 _LAYER_REACHES, _LAYER_WAVE = 2, 1.5  # the width and the wavenumber of a layer, in reaches
-_EXTENT = 0.7  # how far a wave reaches, per e-folding of its size, over its wavenumber
+_EXTENT = 1.0  # how far a wave reaches, per e-folding of its size, over its wavenumber
 
 
 def travelling_waves(problem: TimeProblem, peak: float) -> Waves:
@@ -35,7 +37,7 @@ def travelling_waves(problem: TimeProblem, peak: float) -> Waves:
         starts += [((a, b, sizes * answers), problem.first) for a, b, sizes in _features(shape, k)]
     found = [np.empty((3, 0))]
     for (low, high, sizes), lag in starts:
-        foldings = np.log(np.maximum(sizes / tol, 1)) - _SPARE_FOLDINGS
+        foldings = np.log(np.maximum(_CAUTION * sizes / tol, 1))
         alive = foldings > damping * lag
         lives = np.minimum(foldings / np.maximum(damping, 1 / problem.duration), problem.duration)
         ways, extents = speeds * lives, _EXTENT * (foldings - damping * lag) / k
@@ -79,8 +81,11 @@ def _at_the_ends(problem: TimeProblem, k: Reals, peak: float) -> list[Feature]:
             start = signal(np.zeros(1)) - problem.initial.function(np.array([domain[drive.end]]))
             size = max(float(abs(signal.coefficients).max()), peak)
             jumps[drive.end] = 1.0 if drive.group.switches.size > 2 else abs(start[0]) / size
+    # Long jumps reach the ends at once, and the end values then leave a kink there.
+    spread, form = problem.spread_after(problem.duration), problem.form
+    tail = problem.initial.mean / peak * (spread / form.length) ** form.order * bool(form.sides)
     for end, jump in zip(domain, jumps.tolist(), strict=True):
-        features.append((end, end, np.full(k.size, jump / np.pi)))
+        features.append((end, end, (jump + tail / (1 + k * spread)) / np.pi))
     return features
 
 
@@ -96,27 +101,22 @@ def _features(data: Resolved, k: Reals) -> list[Feature]:
 
 
 def _smooth_features(data: Resolved, k: Reals, rough: list[float]) -> list[Feature]:
-    """The one stretch in which the data bend most, with the spectrum of the data around it."""
+    """The place where the data bend most, with their spectrum around it."""
     function = data.function
     if function.degree < 2 or data.knots.size or len(function.widths) == 1:
         return []
     left, right = function.nodes.real[[0, -1]].tolist()
-    bends = (
-        abs(function.coefficients[:, 2])
-        / function.widths**2
-        * (function.widths > 1e-5 * (right - left))
-    )
-    middles = function.nodes.real[:-1] + function.widths / 2
-    centre = float(middles[bends.argmax()])
+    wide = function.widths > _THINNEST_PIECE * (right - left)
+    bends = 12 * abs(function.coefficients[:, 2]) / function.widths**2 * wide  # second derivatives
+    centre = float(function.nodes.real[bends.argmax() :][:2].mean())
     room = min(abs(centre - point) for point in [left, right, *rough])
-    scale = (data.peak / (12 * bends.max())) ** 0.5 if bends.any() else np.inf
-    if room < 4 * scale:
+    scale = (data.peak / bends.max()) ** 0.5 if bends.any() else np.inf
+    if room < _WINDOW_SCALES[0] * scale:  # the bend is that of a rough point
         return []
-    radius = min(room, 60 * scale)
-    y = np.linspace(-1, 1, 512)
+    radius, y = min(room, _WINDOW_SCALES[1] * scale), np.linspace(-1, 1, _POINTS)
     values = function(centre + radius * y)
-    values = (values - values[[0, -1]].mean()) * np.exp(-((y / 0.25) ** 2))
-    own = np.pi / radius * np.arange(1, 256)
-    sizes = np.abs(np.fft.fft(values))[1:256] * np.arange(1, 256) / 512
-    envelope = np.maximum.accumulate(sizes[::-1])[::-1] + 1e-300
-    return [(centre, centre, np.exp(np.interp(k, own, np.log(envelope), right=-690)))]
+    values = (values - values[[0, -1]].mean()) * np.exp(-_WINDOW_FOLDINGS * y**2)
+    counts = np.arange(1, _POINTS // 2)
+    sizes = np.abs(np.fft.fft(values))[counts] * counts / _POINTS
+    logs = np.log(np.maximum.accumulate(sizes[::-1])[::-1] + np.finfo(float).tiny)
+    return [(centre, centre, np.exp(np.interp(k, np.pi / radius * counts, logs, right=-np.inf)))]

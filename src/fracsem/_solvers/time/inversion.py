@@ -33,7 +33,7 @@ _SPARE_FOLDINGS, _MOST_FOLDINGS = (6, 8), (33, 36)
 # The last moments of a signal are off by the cube of their share; this share of tol, by scheme.
 _TAYLOR_SHARES = (1e-1, 2e-2)
 _MOST_UNSURE_GROWTH = 12  # e-foldings
-_SAME = 0.5
+_SAME = 0.5  # a share that changes by less from mesh to mesh belongs to the data
 _KRYLOV_SHARE = 1 / 8  # of the tolerance
 _LOST_PASS = 1e-3  # a run on a mesh that is far from enough needs this share of its error
 

@@ -16,6 +16,7 @@ from .problem import TimeProblem
 
 _PER_OCTAVE = 6
 _CAUTION = 3  # waves this far below the tolerance still count
+_FEW_KNOTS = 12  # more of them are left to refinement
 _THINNEST_PIECE = 1e-5  # of the domain; thinner ones bend by their rounding
 # A spectrum is taken from so many points, under a Gaussian window that falls by so many e-foldings
 # over a radius within this range of the bend's own scale.
@@ -97,6 +98,9 @@ def _features(data: Resolved, k: Reals) -> list[Feature]:
     ends = data.function.nodes.real[[0, -1]]
     rough = [item for item in data.rough if item.size and item.point not in ends]
     features = [(r.point, r.point, r.size * k**-r.exponent / np.pi) for r in rough]
+    if 0 < data.knots.size <= _FEW_KNOTS:
+        bends = zip(data.knots.tolist(), data.bends(1 / k[0]).tolist(), strict=True)
+        features += [(knot, knot, bend * k[0] / k / np.pi) for knot, bend in bends]
     return features + _smooth_features(data, k, [r.point for r in rough])
 
 

@@ -5,22 +5,30 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 from importlib.util import find_spec
-from operator import attrgetter
+from math import inf
 
 from . import figure
-from .curves import OURS, ROUNDS, Curves, Run, measure
+from .curves import OURS, Curves, Run, measure
 from .problems import PROBLEMS
 from .report import NO_PYCAPUTO, Report, Table, digits, duration, scientific
 
 _LEVELS = (1e-4, 1e-8, 1e-10)
+_WAYS, _NEVER = ("known", "doubled"), "-"
 _PYCAPUTO = (
-    "The pycaputo routes stop at 96 points, since version 0.10 builds no Lobatto grid beyond 98."
+    "Both pycaputo routes collocate the integral form, on at most 96 Lobatto points, since "
+    "version 0.10 builds no grid beyond 98. The first calls `quad` for each column, and the modal "
+    "one uses the recurrences below `quad`."
 )
 
 
 def run(quick: bool) -> Report:
     results = {problem: measure(problem, quick) for problem in PROBLEMS}
-    header = ("Problem", "Error", *results[PROBLEMS[0]], "fracsem over fastest other")
+    others = [name for name in results[PROBLEMS[0]] if name != OURS]
+    header = [
+        *("Problem", "Error", OURS),
+        *(f"{name}: {way}" for name in others for way in _WAYS),
+        *(f"fracsem over fastest: {way}" for way in _WAYS),
+    ]
     rows = [
         [problem.name, *cells(curves, level)]
         for problem, curves in results.items()
@@ -28,21 +36,17 @@ def run(quick: bool) -> Report:
     ]
     formulas = ", ".join(f"{problem.name} (`{problem.formula}`)" for problem in PROBLEMS)
     return Report(
-        "Error against time",
+        "Beside other methods",
         [
-            f"The problems are `D^1.5 u - lambda u = f` with `lambda = 1` unless said: {formulas}. "
-            "No method is told where the jump is. fracsem runs with `tol` from 1e-2 to 1e-11, and "
-            "the others at growing sizes, for up to about a second. Each time is the median over "
-            f"{1 if quick else ROUNDS} rounds in which all runs take turns, at orders near 1.5 "
-            "that the process has not seen.",
-            "Errors are `max|u_h - u| / max|u|` at order 1.5. fracsem is measured all over the "
-            "interval, up to 1e-8 from the ends and the jump, and its time includes choosing the "
-            "mesh and estimating the error. The others are measured at their own points only, "
-            "thinned to a few hundred, and their size is chosen with the exact error in hand. Both "
-            "favour them; at the jump a lucky size can gain two digits. "
+            f"The time to reach an error on `D^1.5 u - lambda u = f`, with `lambda = 1` unless "
+            f"said: {formulas}. No method is told where the jump is. fracsem is called with that "
+            "error as `tol`. Each other method has two columns. *Known* is one run, of the best "
+            "size for the exact error. *Doubled* is all runs from its least size, doubling until "
+            "two answers agree. A dash means that no run of up to about a second gets there.",
+            "Errors are `max|u_h - u| / max|u|`. The measure favours the others: they are judged "
+            "at their own points only, and two of their answers count as agreeing, at no cost, "
+            "once their errors do. Times are medians, at orders that the process has not seen. "
             + (_PYCAPUTO if find_spec("pycaputo") else NO_PYCAPUTO),
-            "A cell gives the fastest run that reaches the row's error, with its own error in "
-            "brackets, or else the method's best error. The fastest of a row is bold.",
             Table(header, rows),
         ],
         partial(figure.draw, results),
@@ -51,18 +55,28 @@ def run(quick: bool) -> Report:
 
 def cells(curves: Curves, level: float) -> list[str]:
     """The level, what each method needs for it, and fracsem's time over the best of the rest."""
-    needed = {name: _fastest(runs, level) for name, runs in curves.items()}
-    times = {name: run.seconds for name, run in needed.items() if run}
-    row = [scientific(level, 0)]
-    for name, run in needed.items():
-        if run is None:
-            row.append(f"best {scientific(min(each.error for each in curves[name]))}")
-        else:
-            mark = "**" if run.seconds == min(times.values()) else ""
-            row.append(f"{mark}{duration(run.seconds)}{mark} ({scientific(run.error)})")
-    ours = times.pop(OURS, None)
-    return [*row, digits(ours / min(times.values()), 2) if ours and times else ""]
+    ours = next(run.seconds for run in curves[OURS] if run.size == level and run.error <= level)
+    others = [runs for name, runs in curves.items() if name != OURS]
+    times = [(_known(runs, level), _doubled(runs, level)) for runs in others]
+    fastest = [min(way) for way in zip(*times, strict=True)]
+    return [
+        scientific(level, 0),
+        duration(ours),
+        *(duration(seconds) if seconds < inf else _NEVER for pair in times for seconds in pair),
+        *(digits(ours / seconds, 2) if seconds < inf else _NEVER for seconds in fastest),
+    ]
 
 
-def _fastest(runs: Sequence[Run], level: float) -> Run | None:
-    return min((r for r in runs if r.error <= level), key=attrgetter("seconds"), default=None)
+def _known(runs: Sequence[Run], level: float) -> float:
+    return min((run.seconds for run in runs if run.error <= level), default=inf)
+
+
+def _doubled(runs: Sequence[Run], level: float) -> float:
+    """Two answers differ by at least the difference of their errors."""
+    last, total = runs[0], runs[0].seconds
+    while (following := [run for run in runs if run.size <= 2 * last.size][-1]) is not last:
+        total += following.seconds
+        if max(following.error, last.error - following.error) <= level:
+            return total
+        last = following
+    return inf

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import accuracy, history, machine, plume, reading, rounding, scaling, targets
+from . import accuracy, fresh, history, machine, plume, reading, rounding, scaling, stages, targets
 from .report import Report
 
 BENCHMARKS: dict[str, Callable[[bool], Report]] = {
@@ -15,6 +15,8 @@ BENCHMARKS: dict[str, Callable[[bool], Report]] = {
     "scaling": scaling.run,
     "rounding": rounding.run,
     "accuracy": accuracy.run,
+    "fresh": fresh.run,
+    "stages": stages.run,
     "plume": plume.run,
     "history": history.run,
     "reading": reading.run,

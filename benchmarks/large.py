@@ -16,7 +16,7 @@ from .solutions import BUMP, broken_line_response
 
 ALPHA = 1.5
 NOISY = "noisy load"
-NOISY_TOL = 1e-6
+NOISY_TOL = 1e-8
 _DEGREE = 4
 
 

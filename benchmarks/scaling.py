@@ -24,7 +24,6 @@ class Target:
     yardstick: int
     ratio: float | None = None
     gigabytes: float | None = None
-    seconds: float | None = None
     error: float | None = None
 
 
@@ -43,10 +42,10 @@ _TARGETS = (
     Target(Case("kernel-based", 10_000), 4000),
     Target(Case("kernel-based", 100_000), 4000, ratio=5),
     Target(Case("random", 10_000), 4000),
-    Target(Case("random", 100_000), 4000, ratio=5),
+    Target(Case("random", 100_000), 4000, ratio=5, gigabytes=0.9),
     Target(Case("two-sided", 10_000), 4000),
     Target(Case("two-sided", 100_000), 4000, ratio=10, gigabytes=4),
-    Target(Case(NOISY, 10_000), 4000, seconds=10, error=NOISY_TOL),
+    Target(Case(NOISY, 10_000), 3000, ratio=1, error=NOISY_TOL),
 )
 _QUICK_TARGETS = (
     Target(Case("uniform", 300), 1000),
@@ -57,10 +56,10 @@ _QUICK_TARGETS = (
     Target(Case(NOISY, 100), 1000, error=NOISY_TOL),
 )
 _HEADER = (
-    *("Case", "Size", "Time", "Error", "Peak memory", "Growth"),
-    *("Yardstick", "Ratio", "Target", "Met"),
+    *("Case", "Size", "Time", "Error", "Peak memory", "Growth over imports"),
+    *("Yardstick", "Time over yardstick", "Target", "Met"),
 )
-_TENFOLD_HEADER = ("Case", "Elements", "Time ratio", "Peak ratio", "Growth ratio", "Target", "Met")
+_TENFOLD_HEADER = ("Case", "Elements", "Time", "Peak memory", "Memory growth", "Target", "Met")
 
 
 def run(quick: bool) -> Report:
@@ -78,19 +77,19 @@ def run(quick: bool) -> Report:
     }
     rows = [_row(t, costs[t.case], times[t.yardstick].seconds) for t in targets]
     return Report(
-        "Scaling",
+        "Large meshes",
         [
             "The problem is `D^1.5 u - u = f` with `u = x^2 (1 - x)^2`, at degree 4. That solution "
             "lies in the trial space, so the error, `max|u_h - u| / max|u|`, is rounding. The "
             "size is the number of elements. The two-sided case has `0.7 D_L + 0.3 D_R`, a uniform "
             "mesh and continuous test functions. The noisy load is that many samples of "
-            "`sin(pi x)` plus noise of deviation 0.1, solved to `tol=1e-6`.",
+            "`sin(pi x)` plus noise of deviation 0.1, solved to `tol=1e-8`.",
             "Each time is that of the whole `solve` call, at an order that the process has not "
             f"seen: the median over {rounds} rounds in which all cases and yardsticks take turns, "
             "short ones several times. LU n is `scipy.linalg.lu_factor` of an n × n matrix. Memory "
             "is the resident peak of a fresh process, and its growth over the imports.",
             Table(_HEADER, rows),
-            "With ten times the elements:",
+            "The figures for ten times the elements, over those for the smaller mesh:",
             Table(_TENFOLD_HEADER, _tenfold_rows(costs)),
         ],
     )
@@ -102,8 +101,6 @@ def _row(target: Target, cost: Cost, yardstick: float) -> list[str]:
         limits[f"ratio ≤ {target.ratio:g}"] = ratio <= target.ratio
     if target.gigabytes:
         limits[f"≤ {target.gigabytes:g} GB"] = cost.memory.peak <= 1e9 * target.gigabytes
-    if target.seconds:
-        limits[f"≤ {target.seconds:g} s"] = cost.seconds <= target.seconds
     if target.error:
         limits[f"error ≤ {scientific(target.error, 0)}"] = cost.error <= target.error
     return [

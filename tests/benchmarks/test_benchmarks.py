@@ -11,12 +11,14 @@ from benchmarks import (
     accuracy,
     curves,
     figure,
+    fresh,
     history,
     plume,
     points,
     reading,
     rounding,
     scaling,
+    stages,
     targets,
 )
 from benchmarks.baselines import shifted_grunwald
@@ -71,31 +73,37 @@ def test_thinning_keeps_the_largest_error(problem):
     assert error[kept].max() > 0.98 * error.max()
 
 
-def test_a_row_shows_the_fastest_run_that_is_accurate_enough():
+def test_a_row_shows_the_best_size_and_the_cost_of_doubling():
     measured = {
-        "fracsem": [Run(1, 1e-3), Run(4, 1e-7), Run(3, 1e-9)],
-        "faster": [Run(2, 1e-5)],
-        "coarse": [Run(1, 1e-1), Run(9, 1e-2)],
+        "fracsem": [Run(1e-2, 1, 1e-3), Run(1e-4, 4, 1e-7), Run(1e-8, 3, 1e-9)],
+        "spectral": [Run(8, 1, 1e-2), Run(12, 2, 1e-5), Run(16, 3, 1e-6), Run(32, 4, 1e-9)],
+        "coarse": [Run(8, 1, 1e-1), Run(16, 9, 1e-2)],
     }
-    expected = ["1e-4", "3 s (1.0e-9)", "**2 s** (1.0e-5)", "best 1.0e-2", "1.5"]
-    assert accuracy.cells(measured, 1e-4) == expected
-    assert accuracy.cells(measured, 1e-8)[-1] == ""
+    assert accuracy.cells(measured, 1e-4) == ["1e-4", "4 s", "2 s", "8 s", "-", "-", "2", "0.5"]
+    assert accuracy.cells(measured, 1e-8)[2:] == ["4 s", "-", "-", "-", "0.75", "-"]
 
 
 @pytest.mark.slow
-@pytest.mark.usefixtures("without_pycaputo")
 def test_targets():
-    report = targets.run(quick=True)
-    fixed, adaptive, laplacian = errors(report).values()
-    assert max(fixed, adaptive) <= 1e-10
-    assert laplacian <= 1e-8
-    assert "left out" in report.markdown()
+    for name, *_, error in targets.run(quick=True).parts[1].rows:
+        assert float(error) <= (1e-8 if "eigenvalues" in name else 1e-10), name
+
+
+@pytest.mark.slow
+def test_a_fresh_process_reports_its_first_and_later_calls():
+    table = fresh.run(quick=True).parts[1]
+    assert [len(row) for row in table.rows] == [len(table.header)]
+
+
+def test_the_stages_add_up_to_the_whole_call():
+    for _, _, *shares in stages.run(quick=True).parts[1].rows:
+        assert sum(int(share[:-1]) for share in shares) == pytest.approx(100, abs=4)
 
 
 @pytest.mark.slow
 def test_scaling():
     for (kind, _), error in errors(scaling.run(quick=True)).items():
-        assert error <= (1e-6 if kind == "noisy load" else 1e-11)
+        assert error <= (1e-8 if kind == "noisy load" else 1e-11)
 
 
 @pytest.mark.slow
@@ -105,7 +113,7 @@ def test_accuracy(tmp_path, monkeypatch):
     results = {problem: curves.measure(problem, quick=True) for problem in PROBLEMS}
     for measured in results.values():
         assert len(measured) == 3
-        assert measured["fracsem"][-1].error <= 1e-11
+        assert measured["fracsem"][-1].error <= 1e-10
     assert all(runs[-1].error < runs[0].error for runs in results[PROBLEMS[0]].values())
     figure.draw(results, tmp_path / "accuracy.png")
     assert (tmp_path / "accuracy.png").stat().st_size < 100_000

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.special import gamma
 
 import fracsem as fs
 from fracsem._files import archive
@@ -12,6 +13,7 @@ from fracsem._files import archive
 D = fs.RiemannLiouville(1.5)
 DATA = Path(__file__).parents[1] / "data"
 SOLUTION, EVOLUTION = DATA / "solution-1.fracsem", DATA / "evolution-1.fracsem"
+MAPPED, MAPPED_EVOLUTION = DATA / "solution-2.fracsem", DATA / "evolution-2.fracsem"
 
 
 @pytest.fixture
@@ -24,6 +26,7 @@ def assert_same(loaded, u):
     assert loaded.scheme.mesh._ratio == u.scheme.mesh._ratio
     assert_array_equal(loaded.scheme.mesh.widths, u.scheme.mesh.widths)
     assert_array_equal(loaded._function.coefficients, u._function.coefficients, strict=True)
+    assert_array_equal(loaded(x := np.linspace(*u.domain, 7)), u(x))
     assert (loaded.error_estimate, loaded.solver) == (u.error_estimate, u.solver)
 
 
@@ -74,6 +77,16 @@ def test_files_of_format_1_still_open():
     assert_allclose(fs.load(EVOLUTION).breakthrough(x), np.outer([1, 1.5, 2], x - x**2), atol=1e-9)
 
 
+def test_files_of_format_2_open():
+    u, x = fs.load(MAPPED), np.linspace(0, 2, 9)
+    forced = 1j * (np.maximum(0.75 - x, 0) ** 1.5 - 0.75**1.5 * (1 - x / 2)) / gamma(2.5)
+    assert_allclose(u(x), 1 + x / 2 + forced, atol=1e-6)
+    assert repr(u.scheme.mesh).endswith("2 mapped>")
+    x /= 2
+    root = np.sqrt(x - x**2)
+    assert_allclose(fs.load(MAPPED_EVOLUTION).breakthrough(x), [root**2, root, 2 * root], atol=1e-4)
+
+
 @pytest.mark.parametrize(
     ("source", "name", "change"),
     [
@@ -89,19 +102,28 @@ def test_files_of_format_1_still_open():
         (SOLUTION, "0.coefficients", lambda a: a[:, 1:]),
         (SOLUTION, "0.coefficients", lambda a: a * np.nan),
         (SOLUTION, "0.estimates", lambda a: a - 1),
+        (MAPPED, "0.maps", lambda a: 0 * a),
+        (MAPPED, "0.maps", lambda a: a * np.nan),
+        (MAPPED, "0.maps", lambda a: a[1:]),
+        (MAPPED, "0.exponents", lambda a: a - 1),
+        (MAPPED, "0.exponents", lambda a: a + np.inf),
+        (MAPPED, "0.coefficients", lambda a: a[..., :3]),
+        (MAPPED, "0.coefficients", lambda a: np.tile(a, 20)),
+        (MAPPED_EVOLUTION, "1.maps", lambda a: 1e9 * a),
         (EVOLUTION, "times", lambda a: a[1:]),
         (EVOLUTION, "times", lambda a: a * np.nan),
     ],
 )
 def test_inconsistent_arrays_are_refused(source, name, change, path):
-    kind, version, arrays = archive.read_archive(source, ("solution", "time evolution"), 1)
+    kind, version, arrays = archive.read_archive(source, ("solution", "time evolution"), 2)
     archive.write_archive(path, kind, version, arrays | {name: change(arrays[name])})
     with pytest.raises(ValueError, match="is damaged"):
         fs.load(path)
 
 
-def test_a_changed_or_shortened_file_never_gives_another_answer(path):
-    data, u = SOLUTION.read_bytes(), fs.load(SOLUTION)
+@pytest.mark.parametrize("source", [SOLUTION, pytest.param(MAPPED, marks=pytest.mark.slow)])
+def test_a_changed_or_shortened_file_never_gives_another_answer(source, path):
+    data, u = source.read_bytes(), fs.load(source)
     for i in range(0, len(data), 17):
         for spoilt in (data[:i], data[:i] + bytes([data[i] ^ 0x41]) + data[i + 1 :]):
             path.write_bytes(spoilt)

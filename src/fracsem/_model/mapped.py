@@ -18,8 +18,8 @@ from .._reference.unit_rules import (
     at_rule,
     barycentric,
     chebyshev,
-    chebyshev_euler,
     chebyshev_nodes,
+    chebyshev_slopes,
     resampling,
     tanh_sinh,
 )
@@ -27,9 +27,13 @@ from .._types import Coefficients, Indices, Positions, Reals, Values
 from . import positions
 from .piecewise import Piecewise, as_coefficients
 
+LINE = 2
+"""The columns of ``Mapped.coefficients`` that come before the polynomial."""
+
+WITHIN, BESIDE = 1 - 1e-15, 1e-60
+"""Shares of a width that keep a point on the far node, or on the tip, on its own side of a jump."""
+
 _BATCH = 1 << 10  # points at a time: their weights then stay in cache
-_WITHIN = 1 - 1e-15  # a point on the far node still belongs to its own side of a jump
-_BESIDE = 1e-60  # of a width: the same for a point on the tip
 # As layers, a tip is cut by this ratio down to this share of its width. A power then leaves only
 # rounding beyond so many degrees.
 _LAYER_RATIO, _DEEPEST, _LAYER_DEGREE = 4.0, 1e-24, 30
@@ -42,8 +46,14 @@ _NEAREST_SLOPE = 1e-9
 def points_on(nodes: Positions, maps: Reals, t: Reals) -> Positions:
     """The positions ``(elements, points)`` of coordinates ``t``, strictly inside each element."""
     widths = np.copysign(positions.widths(nodes), maps)[:, None]
-    shares = np.maximum(t ** abs(maps)[:, None] * _WITHIN, _BESIDE)
+    shares = np.maximum(t ** abs(maps)[:, None] * WITHIN, BESIDE)
     return positions.shifted(np.where(maps > 0, nodes[:-1], nodes[1:])[:, None], widths * shares)
+
+
+def joined(series: Values, polynomials: Values, t: Reals, maps: Reals, exponents: Reals) -> Values:
+    """The values of ``Mapped`` functions at ``t``, from those of their polynomials there."""
+    line = series[..., :1] + series[..., 1:LINE] * t ** abs(maps)[:, None]
+    return np.asarray(line + t ** exponents[:, None] * polynomials)
 
 
 def layer_nodes(nodes: Positions, maps: Reals, deepest: Reals) -> Positions:
@@ -55,9 +65,10 @@ def layer_nodes(nodes: Positions, maps: Reals, deepest: Reals) -> Positions:
 
 @dataclass(frozen=True, eq=False)
 class Mapped:
-    """On each element, ``value at the tip + t^exponent p(t)`` with a polynomial ``p``.
+    """On each element, ``value + rise * t^power + t^exponent p(t)`` with a polynomial ``p``.
 
-    A row of ``coefficients`` holds that value, and then ``p`` at Chebyshev points.
+    A row of ``coefficients`` holds ``value``, ``rise``, and then ``p`` at Chebyshev points. The
+    straight line stands apart so that a slope at a tip, as Caputo's, keeps its digits.
     """
 
     nodes: Positions
@@ -71,24 +82,27 @@ class Mapped:
 
     @property
     def degree(self) -> int:
-        return int(self.coefficients.shape[1]) - 1
+        return int(self.coefficients.shape[1]) - LINE
 
     def __call__(self, points: Reals | Positions) -> Values:
         """Values at a one-dimensional array of floats or positions."""
-        pieces, t = self._located(points)
-        polynomial = _interpolated(self.coefficients[:, 1:], pieces, t)
-        return np.asarray(self.coefficients[pieces, 0] + t ** self.exponents[pieces] * polynomial)
+        pieces, shares = self._located(points)
+        t, series = shares ** (1 / abs(self.maps[pieces])), self.coefficients
+        curve = t ** self.exponents[pieces] * _interpolated(series[:, LINE:], pieces, t)
+        return np.asarray(series[pieces, 0] + (series[pieces, 1] * shares + curve))
 
     def slope(self, points: Reals | Positions) -> Values:
-        """At a tip it may be infinite, and is that of a point very near."""
-        pieces, t = self._located(points)
-        values, powers = self.coefficients[:, 1:], abs(self.maps[pieces])
-        weighted = (self.exponents > 0) & (self.coefficients[:, 0] == 0) | (abs(self.maps) == 1)
-        t = np.maximum(t, np.where(weighted, _DEEPEST, _NEAREST_SLOPE)[pieces] ** (1 / powers))
-        rates = self.exponents[:, None] * values + values @ chebyshev_euler(self.degree)
-        factors = t ** (self.exponents[pieces] - powers)
-        scales = (self.maps * self.widths)[pieces]
-        return np.asarray(_interpolated(rates, pieces, t) * factors / scales)
+        """At a tip where it may be infinite, it is that of a point very near."""
+        pieces, shares = self._located(points)
+        values, powers = self.coefficients[:, LINE:], abs(self.maps)
+        weighted = (self.exponents > 0) & (self.coefficients[:, 0] == 0) | (powers == 1)
+        nearest = np.where(weighted, _DEEPEST, _NEAREST_SLOPE) * (self.exponents < powers)
+        t = np.maximum(shares, nearest[pieces]) ** (1 / powers[pieces])
+        rates = values @ chebyshev_slopes(self.degree)
+        exponents, excess = self.exponents[pieces], (self.exponents - powers)[pieces]
+        curve = exponents * _interpolated(values, pieces, t) + t * _interpolated(rates, pieces, t)
+        rises = (powers * self.coefficients[:, 1])[pieces] + curve * t**excess
+        return np.asarray(rises / (self.maps * self.widths)[pieces])
 
     def integral(self) -> complex:
         total: complex = (self.at_rule() * self.rule[1]).sum().item()
@@ -98,23 +112,26 @@ class Mapped:
     def rule(self) -> tuple[Reals, Reals]:
         """Coordinates, and weights ``(elements, points)`` that integrate a product of two."""
         rule, powers = tanh_sinh(2 * self.degree), abs(self.maps)[:, None]
-        return rule.points, self.widths[:, None] * powers * np.exp(
-            powers * rule.logs
-        ) * rule.weights
+        stretches = self.widths[:, None] * powers * np.exp(powers * rule.logs)
+        return rule.points, stretches * rule.weights
 
     def at_rule(self) -> Values:
         count = self.degree
-        weights = np.exp(np.outer(self.exponents, tanh_sinh(2 * count).logs))
-        polynomials = _product(
-            self.coefficients[:, 1:], at_rule(chebyshev_nodes(count), 2 * count).T
-        )
-        return np.asarray(self.coefficients[:, :1] + weights * polynomials)
+        basis = at_rule(chebyshev_nodes(count), 2 * count).T
+        return self._at(tanh_sinh(2 * count).points, basis)
 
-    def on_grid(self, count: int, exponents: Reals | None = None) -> Values:
-        """Values at ``count`` Chebyshev points of each element, perhaps with other weights."""
-        weights = chebyshev(count) ** (self.exponents if exponents is None else exponents)[:, None]
-        polynomials = _product(self.coefficients[:, 1:], resampling(self.degree, count))
-        return np.asarray(self.coefficients[:, :1] + weights * polynomials)
+    def on_grid(self, count: int) -> Values:
+        """Values at ``count`` Chebyshev points of each element."""
+        return self._at(chebyshev(count), resampling(self.degree, count))
+
+    def curve_on_grid(self, count: int) -> Values:
+        """As ``on_grid``, without the line and with each weight rounded to a polynomial."""
+        polynomials = _product(self.coefficients[:, LINE:], resampling(self.degree, count))
+        return np.asarray(chebyshev(count) ** self.exponents.round()[:, None] * polynomials)
+
+    def _at(self, t: Reals, basis: Reals) -> Values:
+        polynomials = _product(self.coefficients[:, LINE:], basis)
+        return joined(self.coefficients, polynomials, t, self.maps, self.exponents)
 
     def layered(self) -> Piecewise:
         """The same function to rounding, outside the innermost layers."""
@@ -128,11 +145,12 @@ class Mapped:
         return Piecewise(nodes, as_coefficients(series[:, : used.max(initial=0) + 1]))
 
     def _located(self, points: Reals | Positions) -> tuple[Indices, Reals]:
+        """Each point's element, and its distance from the tip over the width."""
         pieces = self.nodes[1:-1].searchsorted(points, side="right")
         maps = self.maps[pieces]
         distances = positions.distance(self.nodes[pieces + (maps < 0)], points)
         shares = distances / np.copysign(self.widths[pieces], maps)
-        return pieces, np.maximum(shares, 0) ** (1 / abs(maps))
+        return pieces, np.maximum(shares, 0)
 
 
 Series: TypeAlias = Piecewise | Mapped

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Reals
+from .._types import Reals, Values
 from .polynomials import frozen, parity
 
 # Steps per unit of the rule's variable that reach rounding: so many per degree, and so many more.
@@ -73,9 +73,9 @@ def chebyshev_modes(count: int) -> Reals:
 
 
 @lru_cache(maxsize=64)
-def chebyshev_euler(count: int) -> Reals:
-    """``values @ matrix`` are those of ``t p'(t)``, at ``chebyshev`` points."""
-    return frozen(_euler(chebyshev(count), _alternating(count)).T)
+def chebyshev_slopes(count: int) -> Reals:
+    """``values @ matrix`` are those of ``p'(t)``, at ``chebyshev`` points."""
+    return frozen(_slopes(chebyshev(count), _alternating(count)).T)
 
 
 class Nodes:
@@ -90,7 +90,7 @@ class Nodes:
     @cached_property
     def euler(self) -> Reals:
         """``euler @ values`` are those of ``t p'(t)``."""
-        return frozen(_euler(self.points, self._weights))
+        return frozen(self.points[:, None] * _slopes(self.points, self._weights))
 
     def lagrange(self, t: Reals) -> Reals:
         """``(*t.shape, count)``, in the first barycentric form, which may extrapolate."""
@@ -129,6 +129,26 @@ def at_chebyshev(nodes: Nodes, count: int) -> Reals:
     return frozen(nodes.lagrange(chebyshev(count)))
 
 
+def on_chebyshev(nodes: Nodes, count: int, values: Values) -> Values:
+    """``at_chebyshev(nodes, count) @ values``, for a polynomial that is to be held there.
+
+    Beyond crowded nodes that product is off by many roundings, which interpolation would spread.
+    Modes with a corrected residual give values that belong to one polynomial.
+    """
+    at_nodes, inverse, at_points = _through_modes(nodes, count)
+    modes = inverse @ values
+    return np.asarray(at_points @ (modes + inverse @ (values - at_nodes @ modes)))
+
+
+@lru_cache(maxsize=128)
+def _through_modes(nodes: Nodes, count: int) -> tuple[Reals, ...]:
+    at_nodes, at_points = (
+        np.cos(np.outer(np.arccos(2 * t - 1), np.arange(nodes.count)))
+        for t in (nodes.points, chebyshev(count))
+    )
+    return frozen(at_nodes), frozen(np.linalg.inv(at_nodes).astype(float)), frozen(at_points)
+
+
 @lru_cache(maxsize=32)
 def below_nodes(nodes: Nodes) -> Reals:
     """``l_j(t_i t_k)``, in the order ``k, i, j``."""
@@ -154,7 +174,7 @@ def _jacobi_zeros(count: int, a: int, b: int) -> Reals:
     return np.asarray((1 + np.linalg.eigvalsh(matrix)) / 2)
 
 
-def _euler(points: Reals, weights: Reals) -> Reals:
+def _slopes(points: Reals, weights: Reals) -> Reals:
     gaps = np.subtract.outer(points, points) + np.diag(np.full(points.size, np.inf))
     slopes = weights / weights[:, None] / gaps
-    return np.asarray(points[:, None] * (slopes - np.diag(slopes.sum(axis=1))))
+    return np.asarray(slopes - np.diag(slopes.sum(axis=1)))

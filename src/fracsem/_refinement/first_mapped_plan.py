@@ -11,7 +11,7 @@ from .powers import powers_beside
 from .singularities import Singularities
 from .task import Budget, Outline
 
-MAPPED_BUDGET = Budget(unknowns=900, rounds=10, patience=2)
+MAPPED_BUDGET = Budget(unknowns=700, rounds=8, patience=2)
 """Past this, layers are as quick."""
 
 _MOST_POINTS = 12
@@ -19,7 +19,7 @@ _PASSES = 14  # of refining for the data, which takes no solve
 _DATA_SHARE = 1 / 8  # of the tolerance, for what the elements miss of the data
 # Limits on what the elements can resolve: the thinnest layer and the narrowest gap between two
 # points, as shares of the domain, and by how much an opposing term amplifies errors.
-_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-6, 1e-6, 100
+_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-4, 1e-6, 100
 _LOWEST_ORDER = 0.45  # below it, rounding near a tip takes digits that the difference can miss
 # Steeper maps leave too few degrees, or with continuous tests, too few digits.
 _MOST_POWER = {"local": 45, "continuous": 6.5}

@@ -40,8 +40,8 @@ class MappedComparison:
         return relative(float(abs(values - self.values(coarse)).max()), size), size
 
     def profile(self, fine: Series, size: float) -> Reals:
-        """Chebyshev modes, with each weight rounded to a polynomial, which leaves no tail."""
+        """Chebyshev modes. The line and the weights are exact, and so must leave no tail."""
         assert isinstance(fine, Mapped)
-        values = fine.on_grid(self._count, fine.exponents.round())
+        values = fine.curve_on_grid(self._count)
         modes = abs(values @ chebyshev_modes(self._count)) / (size or 1)
         return np.asarray(modes * (modes > _ROUNDING))

@@ -16,7 +16,7 @@ from .singularities import Singularities
 # The rate for each digit, within limits. At the least, the next degree leaves a third of an error.
 _RATE_PER_DIGIT, _RATES = 0.45, (3.3, 4.5)
 _MORE_NEAR_ORDER_ONE = 2  # where the far end's value amplifies the error of an integral
-# An end gets a map for its layer alone if the domain is this many reaches long, and a steeper
+# A point gets a map for its layer alone if the domain is this many reaches long, and a steeper
 # one from the second figure on.
 _THIN_LAYER, _VERY_THIN_LAYER = 40, 1000
 _LEAST_EXPONENT = 1e-9
@@ -32,6 +32,8 @@ def powers_beside(
     form, local = singularities.form, singularities.test == "local"
     rate = min(max(-_RATE_PER_DIGIT * math.log10(tol), _RATES[0]), _RATES[1])
     in_data = {(item.point, item.side): item.exponent for each in data for item in each.rough}
+    reaches = form.length / form.reach
+    layer = 1 + (reaches > _THIN_LAYER) + (reaches > _VERY_THIN_LAYER)
     powers = []
     for point, pair in zip(
         singularities.points.tolist(), singularities.exponents.tolist(), strict=True
@@ -41,9 +43,7 @@ def powers_beside(
                 min(e, in_data.get((point, side), e) + 1)
                 for side, e in zip((-1, 1), pair, strict=True)
             ]
-        powers.append([_for_multiples(exponent, rate) for exponent in pair])
-    reaches = form.length / form.reach
-    layer = 1 + (reaches > _THIN_LAYER) + (reaches > _VERY_THIN_LAYER)
+        powers.append([max(_for_multiples(exponent, rate), layer) for exponent in pair])
     exponents = (0.0, 0.0) if local else end_exponents(form, coefficients)
     for end, inner, side in ((0, 1, "left"), (-1, 0, "right")):
         is_rough = (form.domain[end], 2 * inner - 1) in in_data

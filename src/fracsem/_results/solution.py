@@ -46,13 +46,11 @@ class Solution(NotAnArray):
         """``coefficients`` are as in ``Piecewise``, or with ``exponents`` as in ``Mapped``."""
         self._scheme, self._estimate, self._solver = scheme, estimate, solver
         nodes, maps = scheme.mesh._positions, scheme.mesh._maps
-        self._exponents, self._function = (
-            exponents,
-            (
-                Piecewise(nodes, frozen(coefficients))
-                if maps is None or exponents is None
-                else Mapped(nodes, frozen(coefficients), maps, frozen(exponents))
-            ),
+        self._exponents = exponents
+        self._function = (
+            Piecewise(nodes, frozen(coefficients))
+            if maps is None or exponents is None
+            else Mapped(nodes, frozen(coefficients), maps, frozen(exponents))
         )
 
     @classmethod

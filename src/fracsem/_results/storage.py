@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from .._files.archive import damaged, read_archive, write_archive
 from .._files.atomic import check_writable
 from .._model import checks, positions
-from .._model.mapped import Mapped
+from .._model.mapped import LINE, Mapped
 from .._model.mesh import Mesh
 from .._model.scheme import MAX_DEGREE, Fading, Scheme
 from .._types import Positions, Reals
@@ -26,7 +26,7 @@ from .evolution import Evolution
 from .solution import Solution
 
 VERSION = 2
-_STEEPEST, _MAPPED_COLUMNS = 100, (3, 2 * MAX_DEGREE)  # beyond anything that a solver makes
+_STEEPEST, _MAPPED_COLUMNS = 100, (LINE + 2, 2 * MAX_DEGREE)  # beyond anything that a solver makes
 
 Stored = NDArray[Any]
 """An array from a file, whose type is checked as it is taken."""

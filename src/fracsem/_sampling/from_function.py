@@ -23,6 +23,9 @@ _HEAD_RATIO = 3  # from one of those panels to the next
 _SMOOTH_TAIL = 1e-11  # a panel with a smaller relative tail is smooth up to its edge
 _RESOLVED_TAIL = 1e-13  # only below this relative tail is a series cut where it reaches noise
 _LEAST_JUMP = 1e-9  # a smaller relative mismatch is the error of the two series
+# A kink bends a panel by this share of the function's peak, and by so many times its tail. More
+# than a few come from a table.
+_LEAST_KINK, _SLOPE_NOISE, _MOST_KINKS = 1e-9, 1e5, 8
 _SCAN_GAP = 1e-6  # of the function's peak: a scan that is further off has found a pulse
 _SIGNS = 1024  # of the doubt on successive panels, after which they repeat
 _MOST_FINDS = 100  # more of them are noise, which breakpoints do not cure
@@ -118,6 +121,7 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
                 lefts, head = _head(law, point, width, _DEEPEST * panels.length)
                 starts.append(lefts if side > 0 else np.append(edges[panel], lefts[1:]))
                 series.append(as_coefficients(head if np.iscomplexobj(coefficients) else head.real))
+    rough += _kinks_on_edges(panels, coefficients)
     starts[0], series[0] = starts[0][~replaced], series[0][~replaced]
     order = np.argsort(np.concatenate(starts))
     joined = np.concatenate(series)[order]
@@ -158,6 +162,24 @@ def _break(point: float, series: Coefficients, edges: Reals) -> Roughness:
     slopes = k * (k + 1)
     kink = series[1] @ (slopes * parity(POINTS)) / widths[1] + series[0] @ slopes / widths[0]
     return Roughness(point, 0, 1.0, float(abs(kink)))
+
+
+def _kinks_on_edges(panels: Panels, coefficients: Coefficients) -> list[Roughness]:
+    """At a round place, such as the middle, a kink fails no panel and so starts no search."""
+    k, widths = np.arange(POINTS), panels.widths
+    slopes = k * (k + 1.0)
+    ends, starts = (coefficients @ (slopes * signs) / widths for signs in (1, parity(POINTS)))
+    noise = (_LEAST_KINK * abs(coefficients).max() + _SLOPE_NOISE * panels.tails) / widths
+    kinks = abs(ends[:-1] + starts[1:])
+    found = np.flatnonzero(kinks > noise[:-1] + noise[1:]).tolist()
+    new = [
+        i
+        for i in found[: _MOST_KINKS + panels.points.size]
+        if panels.edges[i + 1] not in panels.points
+    ]
+    if len(new) > _MOST_KINKS:
+        return []
+    return [Roughness(float(panels.edges[i + 1]), 0, 1.0, float(kinks[i])) for i in new]
 
 
 def _integrable(item: Roughness, name: str) -> Roughness:

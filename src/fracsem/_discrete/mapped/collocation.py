@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.mapped import LINE
 from ..._model.scheme import Scheme
 from ..._reference.mapped_integrals import from_tip, toward_tip
 from ..._reference.unit_rules import (
@@ -21,6 +22,7 @@ from ..._reference.unit_rules import (
     at_rule,
     chebyshev_nodes,
     gauss_nodes,
+    on_chebyshev,
     tanh_sinh,
 )
 from ..._sampling.resolved import Resolved
@@ -32,6 +34,7 @@ from .system import MappedSystem
 # exact for the usual powers.
 _SPARE_POINTS = 4
 _ENTRY_ROUNDING = 5  # an entry is a long sum, and off by about this many roundings
+_TIP_ROUNDING = 6  # the same for an integral beside a tip, where nodes extrapolate; a fit
 
 
 class _Element(NamedTuple):
@@ -86,10 +89,11 @@ class Collocation(MappedSystem):
         self._grid = _Targets(self._elements, [grid] * len(self._elements))
         self._own_values = [_within(element, form.order) for element in self._elements]
         self._on_grid = self._integral(form.order, self._grid)
-        self._at_far_end = self._on_grid[-1 if self._elements[-1].forward else -grid.count].copy()
-        self.exponents = np.zeros(len(self._elements))
-        if self._start < 1:
-            self.exponents[self._elements[0].number] = self._elements[0].power * self._start
+        self._far_end = -1 if self._elements[-1].forward else -grid.count
+        self._at_far_end = self._on_grid[self._far_end].copy()
+        first, self.exponents = self._elements[0], np.zeros(len(self._elements))
+        lowest = self._start if self._start < 1 else first.lead - 1 + form.order
+        self.exponents[first.number] = first.power * lowest
         self.matrix, self._column = self._assembled(form.parts)
 
     @cached_property
@@ -112,22 +116,28 @@ class Collocation(MappedSystem):
         return np.asarray(rows)
 
     def series(self, states: Values, ends: Values) -> Values:
-        (base, far), first, count = (
-            ends[:: self._step],
-            self._elements[0],
-            self._grid.nodes[0].count,
-        )
+        base, far = ends[:: self._step]
+        first, count = self._elements[0], self._grid.nodes[0].count
         c = far - base - self._at_far_end @ states
         values = self._on_grid @ states + self._grid.x[:, None] ** self._start * c
-        if self._start < 1:  # the first element's weight is divided out
-            quotient = at_chebyshev(first.nodes, count) @ (
-                self._own_values[0] @ states[first.columns]
-            )
+        series = np.zeros((states.shape[1], len(self._elements), LINE + count), values.dtype)
+        # On the first element the weight is divided out.
+        own = on_chebyshev(first.nodes, count, self._own_values[0] @ states[first.columns])
+        if self._start < 1:
             growth = first.width * self._grid.shares[0][:, None] ** first.lead
-            values[:count] = first.width**self._start * (c + growth * quotient)
-        series = np.empty((states.shape[1], len(self._elements), count + 1), values.dtype)
-        series[..., 0], series[..., 1:] = base[:, None], values.T.reshape(len(series), -1, count)
+            values[:count] = first.width**self._start * (c + growth * own)
+        else:
+            series[:, 0, 1], values[:count] = first.width * c, first.width**self.form.order * own
+        # The far end gets its value without the rounding of the sums above.
+        values[self._far_end] = far - base - series[:, -1, 1]
+        series[..., 0], series[..., LINE:] = base[:, None], values.T.reshape(len(series), -1, count)
         return series[:, :: self._step]
+
+    def cancellation(self, state: Values) -> float:
+        """Near a tip that faces away from the base point, ``w`` may be far larger than ``u``."""
+        backward = (e for e in self._elements if not e.forward)
+        sizes = [e.width**self.form.order * np.abs(state[e.columns]).max() for e in backward]
+        return _TIP_ROUNDING * float(max(sizes, default=0))
 
     def magnitudes(self, states: Values) -> Reals:
         sizes = np.abs(states)
@@ -144,10 +154,8 @@ class Collocation(MappedSystem):
         for index, signed in list(enumerate(self._maps.tolist()))[:: self._step]:
             count, lead = self._degrees[index] - (not elements), 1.0 if elements else first_lead
             power, width, forward = abs(signed), self._widths[index], signed * self._step > 0
-            nodes, columns = (
-                gauss_nodes(count, max(1, round(power * lead))),
-                slice(stop, stop + count),
-            )
+            nodes = gauss_nodes(count, max(1, round(power * lead)))
+            columns = slice(stop, stop + count)
             elements.append(_Element(index, columns, nodes, start, width, power, lead, forward))
             stop, start = columns.stop, start + width
         return elements

@@ -16,9 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.mapped import BESIDE, LINE
 from ..._model.scheme import Scheme
 from ..._reference.mapped_integrals import from_tip, logarithmic_from_tip, soft_log
-from ..._reference.unit_rules import Nodes, at_chebyshev, at_rule, radau_nodes, tanh_sinh
+from ..._reference.unit_rules import Nodes, at_rule, on_chebyshev, radau_nodes, tanh_sinh
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..form import Form, Part
@@ -30,7 +31,6 @@ _NEAR_LOGARITHM = 0.3
 # Below this order a term is taken as (v, k' * u'). Near a tip, the constant in k * u' would
 # outweigh all that a slope v' is meant to see.
 _LOW_ORDER = 0.92
-_BESIDE = 1e-60  # of a width: where a coefficient is read for its value at the tip
 
 
 class _Density(NamedTuple):
@@ -87,9 +87,8 @@ class _Joining:
             rows, (tip, far) = element.rows, (i, i + 1)[:: element.sign]
             hats[rows.start - 1, tip], hats[rows, tip], hats[rows, far] = 1, -1, 1
         self._hats = hats[:, 1:-1]
-        self._sources = np.concatenate([np.arange(e.rows.start, e.rows.stop) for e in elements])[
-            :-1
-        ]
+        own = [np.arange(e.rows.start, e.rows.stop) for e in elements]
+        self._sources = np.concatenate(own)[:-1]
         self._nodes = [e.rows.stop - i - 2 for i, e in enumerate(elements[:-1])]
 
     def spread(self, states: Values) -> Values:
@@ -149,10 +148,10 @@ class Galerkin(MappedSystem):
 
     def series(self, states: Values, ends: Values) -> Values:
         coordinates, count = self._joining.spread(states), max(self._degrees)
-        series = np.empty((len(self._elements), count + 1, states.shape[1]), states.dtype)
+        series = np.zeros((len(self._elements), LINE + count, states.shape[1]), states.dtype)
         for own, element in zip(series, self._elements, strict=True):
             own[0] = coordinates[element.rows.start - 1]
-            own[1:] = at_chebyshev(element.nodes, count) @ coordinates[element.rows]
+            own[LINE:] = on_chebyshev(element.nodes, count, coordinates[element.rows])
         return series.transpose(2, 0, 1)
 
     def magnitudes(self, states: Values) -> Reals:
@@ -162,7 +161,7 @@ class Galerkin(MappedSystem):
 
     def _shares(self) -> list[tuple[int, Reals]]:
         return [
-            (i, np.maximum(np.exp(e.power * tanh_sinh(2 * e.nodes.count).logs), _BESIDE))
+            (i, np.maximum(np.exp(e.power * tanh_sinh(2 * e.nodes.count).logs), BESIDE))
             for i, e in enumerate(self._elements)
         ]
 
@@ -218,7 +217,7 @@ class Galerkin(MappedSystem):
         if not part.functions:
             return np.asarray(self._coefficient(part) * matrix)
         shares = [
-            (i, np.append(_BESIDE, np.exp(e.power * e.nodes.logs)))
+            (i, np.append(BESIDE, np.exp(e.power * e.nodes.logs)))
             for i, e in enumerate(self._elements)
         ]
         values = np.asarray(self._coefficient(part, self._at(shares)))

@@ -7,16 +7,19 @@ from functools import cached_property
 import numpy as np
 
 from ..._model import positions
-from ..._model.mapped import Mapped
+from ..._model.mapped import LINE, WITHIN, Mapped, joined
 from ..._model.piecewise import Piecewise, as_coefficients
 from ..._model.scheme import Scheme
 from ..._reference.unit_rules import chebyshev
+from ..._sampling.calls import evaluate
 from ..._sampling.resolved import Resolved
 from ..._types import Positions, Reals, Values
 from ..form import Form, Part
 
-_WITHIN = 1 - 1e-15  # a point on the far node still belongs to its own side of a jump
-_MARGIN = 1e-8
+_MARGIN = 1e-8  # of a width: nearer a tip, values are extrapolated and say nothing of the size
+# An interpolant is only as accurate as its peak allows. Where a coefficient falls below the first
+# share of that, its function is called, and believed if it is within the second.
+_SMALL, _AGREES = 0.03, 1e-13
 
 
 class MappedSystem(ABC):
@@ -67,6 +70,10 @@ class MappedSystem(ABC):
     def _shares(self) -> list[tuple[int, Reals]]:
         """For ``places``, in turn: an element, and distances from its tip over its width."""
 
+    def cancellation(self, state: Values) -> float:
+        """The size of the terms that cancel in ``series``, if it can far exceed their sum's."""
+        return 0.0
+
     def sampled(self, data: Piecewise) -> Values:
         """Data at ``places``; a constant stays a single value."""
         if data.coefficients.size == 1:
@@ -77,9 +84,9 @@ class MappedSystem(ABC):
 
     def sizes(self, series: Values) -> Reals:
         """About the largest value of each function, outside the margins."""
-        t = chebyshev(series.shape[-1] - 1)
-        weights = t ** self.exponents[:, None] * (t ** abs(self._maps)[:, None] > _MARGIN)
-        return np.asarray(abs(series[..., :1] + series[..., 1:] * weights).max(axis=(1, 2)))
+        t = chebyshev(series.shape[-1] - LINE)
+        values = joined(series, series[..., LINE:], t, self._maps, self.exponents)
+        return np.asarray(abs(values[:, t ** abs(self._maps)[:, None] > _MARGIN]).max(axis=1))
 
     def function(self, series: Values) -> Mapped:
         nodes = self.scheme.mesh._positions
@@ -93,7 +100,7 @@ class MappedSystem(ABC):
         mesh, maps = self.scheme.mesh, self._maps
         tips = [np.full(own.size, mesh._positions[e + int(maps[e] < 0)]) for e, own in shares]
         offsets = [
-            own * (mesh.widths[e] * (_WITHIN if maps[e] > 0 else -_WITHIN)) for e, own in shares
+            own * (mesh.widths[e] * (WITHIN if maps[e] > 0 else -WITHIN)) for e, own in shares
         ]
         return positions.shifted(np.concatenate(tips), np.concatenate(offsets))
 
@@ -101,6 +108,12 @@ class MappedSystem(ABC):
         """At ``places`` unless ``points`` are given, as a column, and scaled to the unit length."""
         value: complex | Values = part.scale * self.form.length**-part.order
         for function in part.functions:
-            data = self._coefficients[id(function)].function
-            value = value * (self.sampled(data) if points is None else data(points))[:, None]
+            data = self._coefficients[id(function)]
+            values = self.sampled(data.function) if points is None else data.function(points)
+            if np.abs(values).min() < _SMALL * data.peak:
+                x = (self._positions if points is None else points).real
+                inside = np.clip(x, *np.nextafter(self.form.domain, self.form.domain[::-1]))
+                called = evaluate(function, inside, part.name, finite=False)
+                values = np.where(abs(called - values) <= _AGREES * data.peak, called, values)
+            value = value * values[:, None]
         return value

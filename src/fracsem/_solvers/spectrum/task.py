@@ -23,6 +23,7 @@ Eigenpairs = tuple[Values, list[Solution]]
 _BUDGET = Budget(unknowns=8000, rounds=14)
 _LOBES_PER_ELEMENT, _FOLDINGS_PER_ELEMENT = 4, 6  # what a first element can hold of a mode
 _ROUNDING_PER_VALUE = 50 * EPSILON
+_MAPPED_ROUNDING = 15 * EPSILON  # of the largest term, and of a value over its gap to the next
 # Where the schemes differ by more than the first, a resonance above the second shows that the
 # values found are rounding noise.
 _UNRESOLVED, _HOPELESS = 1e-2, 1e12
@@ -66,6 +67,7 @@ class SpectrumTask:
             raise ValueError(f"k = {problem.k} is too many for so narrow a weight; ask for fewer")
         shapes = np.column_stack([norm.values(mode) for mode in coarse.modes])
         differences, profiles = [], []
+        rounding = self._rounding(values, fine.values) * isinstance(plan, MappedPlan)
         for i, mode in enumerate(modes):
             shape = norm.values(mode)
             difference = self._difference(coarse, shapes, i, values[i], shape)
@@ -74,18 +76,19 @@ class SpectrumTask:
             difference, profile = with_shared_errors(difference, plan, profile, (i + 1) * shared)
             differences.append(difference)
             profiles.append(profile)
-        worst, floor = int(np.argmax(differences)), _ROUNDING_PER_VALUE * problem.k
+        floors = _ROUNDING_PER_VALUE * problem.k + rounding
+        worst, floor = int(np.argmax(differences)), float(floors.max())
         reason = self._reason(worst + 1, estimate(differences[worst], floor))
         if (
             differences[worst] > _UNRESOLVED
             and self._search.resonance(scheme, values[worst]) > _HOPELESS
         ):
-            floor, reason = np.inf, SWAMPED
+            floors[:], floor, reason = np.inf, np.inf, SWAMPED
 
         def result() -> Eigenpairs:
             return values, [
-                Solution._of(scheme, mode, estimate(difference, floor), fine.solver)
-                for mode, difference in zip(modes, differences, strict=True)
+                Solution._of(scheme, mode, estimate(difference, own), fine.solver)
+                for mode, difference, own in zip(modes, differences, floors.tolist(), strict=True)
             ]
 
         return Attempt(result, differences[worst], floor, np.max(profiles, axis=0), reason)
@@ -103,6 +106,14 @@ class SpectrumTask:
         # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
         moved = max(gaps.min(), abs(abs(coarse.values[i]) - abs(value)))
         return float(max(np.abs(shape - aligned).max() / np.abs(shape).max(), moved / scale))
+
+    def _rounding(self, values: Values, found: Values) -> Reals:
+        """High degrees round more than layers do, and two schemes can agree in it by chance."""
+        problem, form = self._problem, self._problem.form
+        scales, gaps = problem.scales(values), np.abs(values[:, None] - found)
+        nearest = np.where(gaps < problem.mixing * scales[:, None], np.inf, gaps).min(axis=1)
+        lower_terms = problem.unit * (form.length / form.reach) ** form.order
+        return np.asarray(_MAPPED_ROUNDING * np.maximum(scales / nearest, lower_terms / scales))
 
     def _balanced(self, plan: Plan, profile: Reals) -> Reals:
         """The shape needs small tails beside the peak, and the value beside the envelope."""

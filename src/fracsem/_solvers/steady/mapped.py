@@ -53,7 +53,8 @@ class MappedSolver:
         series = system.series(states, ends)
         size, probe, *responses = system.sizes(series).tolist()
         require_regular(math.hypot(*responses[_DRAWS:]) / probe, system.scheme)
-        rounding = relative(math.hypot(EPSILON * size, *responses[:_DRAWS]), size)
+        summed = max(size, system.cancellation(states[:, 0]) if with_rounding else 0)
+        rounding = relative(math.hypot(EPSILON * summed, *responses[:_DRAWS]), size)
         return MappedSolution(system.function(series[0]), probe, rounding)
 
 

@@ -43,7 +43,7 @@ def run(quick: bool) -> Report:
         [
             "Whole calls in a fresh process, after its imports: `solve` at `tol=1e-10`, and `eigs` "
             "at its default. One thread means `OPENBLAS_NUM_THREADS=1` and its like, and default "
-            f"threads that none of them is set. Each time is the median over {processes} processes.",
+            f"threads that none of them is set. Each time is a median of {processes} processes.",
             Table(_HEADER, rows),
         ],
     )

@@ -4,22 +4,24 @@ import math
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from .._discrete.mapped.choice import serves
+from .._discrete.mapped.choice import serves, thinnest_layer
 from .._discrete.mapped.gaps import is_simple
 from .mapped_plan import MappedPlan, Span, listed_degree
 from .powers import powers_beside
 from .singularities import Singularities
 from .task import Budget, Outline
 
-MAPPED_BUDGET = Budget(unknowns=700, rounds=8, patience=2)
-"""Past this, layers are as quick."""
+_BUDGET = Budget(unknowns=700, rounds=8, patience=2)  # past this, layers are as quick
+_BUDGET_FOR_MODES = Budget(unknowns=900, rounds=10, patience=2)  # on layers they cost more
 
 _MOST_POINTS = 12
 _PASSES = 14  # of refining for the data, which takes no solve
 _DATA_SHARE = 1 / 8  # of the tolerance, for what the elements miss of the data
 # Limits on what the elements can resolve: the thinnest layer and the narrowest gap between two
 # points, as shares of the domain, and by how much an opposing term amplifies errors.
-_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-4, 1e-6, 100
+_THINNEST_LAYER, _MOST_AMPLIFICATION = 1e-4, 100
+_THINNEST_FOR_MODES = 1e-7  # they mostly die away before they reach a large potential
+_NARROWEST = {"local": 1e-6, "continuous": 1e-4}
 _LOWEST_ORDER = 0.45  # below it, rounding near a tip takes digits that the difference can miss
 # Steeper maps leave too few degrees, or with continuous tests, too few digits.
 _MOST_POWER = {"local": 45, "continuous": 6.5}
@@ -40,7 +42,7 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     test = "continuous" if len(form.sides) > 1 else (*outline.preferred_tests, "local")[0]
     if not serves(form, test, outline.coefficients, outline.nonzero_ends):
         return None
-    if not _is_mild(singularities) or not all(map(is_simple, data)):
+    if not _is_mild(outline, test) or not all(map(is_simple, data)):
         return None
     singularities = replace(singularities, test=test)
     powers = powers_beside(singularities, data, outline.coefficients, tol)
@@ -50,19 +52,25 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     plan = MappedPlan.over(_spans(singularities, powers, outline.lobes, terms, tol), singularities)
     for _ in range(_PASSES):
         if (total := plan.total_gaps(data)).max() <= _DATA_SHARE * tol:
-            return plan if plan.size <= MAPPED_BUDGET.unknowns else None
+            return plan if plan.size <= mapped_budget(outline).unknowns else None
         plan = plan.refined(total, _DATA_SHARE * tol)
-        if plan.size > MAPPED_BUDGET.unknowns:
+        if plan.size > mapped_budget(outline).unknowns:
             break
     return None
 
 
-def _is_mild(singularities: Singularities) -> bool:
+def mapped_budget(outline: Outline) -> Budget:
+    return _BUDGET_FOR_MODES if outline.lobes else _BUDGET
+
+
+def _is_mild(outline: Outline, test: str) -> bool:
+    singularities = outline.singularities
     form, points = singularities.form, singularities.points.tolist()
+    thinnest = _THINNEST_FOR_MODES if outline.lobes else _THINNEST_LAYER
     return (
         len(points) <= _MOST_POINTS
-        and min(b - a for a, b in pairwise(points)) > _NARROWEST * form.length
-        and singularities.reach > _THINNEST_LAYER * form.length
+        and min(b - a for a, b in pairwise(points)) > _NARROWEST[test] * form.length
+        and thinnest_layer(form, outline.coefficients) > thinnest * form.length
         and form.order >= _LOWEST_ORDER
         and singularities.amplification < _MOST_AMPLIFICATION
     )

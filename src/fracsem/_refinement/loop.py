@@ -18,7 +18,7 @@ from .._progress import logger
 from .element_rules import refined
 from .estimate import SAFETY
 from .explanation import NOTABLE_AMPLIFICATION, explain, swamped
-from .first_mapped_plan import MAPPED_BUDGET, first_mapped_plan
+from .first_mapped_plan import first_mapped_plan, mapped_budget
 from .first_plans import first_plans
 from .layers import MAX_DEGREE
 from .mapped_plan import MappedPlan
@@ -71,7 +71,7 @@ def refine(task: Task[Result]) -> Result:
     outline = task.outline()
     if outline.mapped and (mapped := first_mapped_plan(outline, task.tol)):
         with suppress(FracsemError):
-            attempt = _best_round(task, mapped, MAPPED_BUDGET).attempt
+            attempt = _best_round(task, mapped, mapped_budget(outline)).attempt
             if attempt.estimate <= task.tol:
                 return attempt.result()
     for plan in islice(first_plans(outline, task.tol), task.budget.first_plans):

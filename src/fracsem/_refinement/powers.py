@@ -38,12 +38,9 @@ def powers_beside(
     for point, pair in zip(
         singularities.points.tolist(), singularities.exponents.tolist(), strict=True
     ):
-        if local:  # the highest derivative has the data's own powers, which are integrated once
-            pair = [
-                min(e, in_data.get((point, side), e) + 1)
-                for side, e in zip((-1, 1), pair, strict=True)
-            ]
-        powers.append([max(_for_multiples(exponent, rate), layer) for exponent in pair])
+        # Data are sampled too. Their own powers count as if integrated once.
+        least = [min(e, in_data.get((point, 2 * i - 1), e) + 1) for i, e in enumerate(pair)]
+        powers.append([max(_for_multiples(exponent, rate), layer) for exponent in least])
     exponents = (0.0, 0.0) if local else end_exponents(form, coefficients)
     for end, inner, side in ((0, 1, "left"), (-1, 0, "right")):
         is_rough = (form.domain[end], 2 * inner - 1) in in_data

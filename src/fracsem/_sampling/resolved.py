@@ -59,6 +59,11 @@ class Resolved:
         return (starts + halves * (1 + z)).ravel(), (halves * weights).ravel(), values.ravel()
 
     @cached_property
+    def ends(self) -> Values:
+        series = self.function.coefficients
+        return np.array([series[0] @ parity(series.shape[1]), series[-1].sum()])
+
+    @cached_property
     def peak(self) -> float:
         """About the largest absolute value."""
         return float(abs(self.function.coefficients).max())

@@ -30,8 +30,9 @@ def assert_promise(u, values, tol, x=X):
 
 @pytest.mark.parametrize("side", ["left", "right"])
 @pytest.mark.parametrize(
-    ("kind", "alpha", "lam"), [(D, 1.05, 1), (D, 1.5, 20), (D, 1.95, 3 + 9j), (C, 1.1, -3), (C, 1.7, 5)]
-)  # fmt: skip
+    ("kind", "alpha", "lam"),
+    [(D, 1.05, 1), (D, 1.5, 20), (D, 1.95, 3 + 9j), (C, 1.1, -3), (C, 1.7, 5)],
+)
 def test_ten_digits_take_few_unknowns(kind, alpha, lam, side):
     bc = (0.4, -1) if kind is C else (0, 2)[:: 1 if side == "left" else -1]
     u = fs.solve(kind(alpha, side) - lam, 1, bc=bc, tol=1e-10)
@@ -170,3 +171,21 @@ class TestTheSchemeOfAResult:
         own = fs.solve(op + 1, 1, tol=1e-10)
         u = fs.solve(op + 1, 1, scheme=fs.Scheme(own.scheme.mesh, degree, own.scheme.test))
         assert relative_error(u(X), own(X)) < 2e-11
+
+
+def test_a_cusp_in_a_two_sided_coefficient_acts_as_no_jump():
+    def cusp(x):
+        return 1 + abs(x - 0.812) ** 0.82
+
+    u = fs.solve(cusp * L(0.9), lambda x: gamma(2.8) * cusp(x), tol=1e-10)
+    assert_promise(u, (X * (1 - X)) ** 0.9, 1e-10)
+
+
+@pytest.mark.parametrize("small", [lambda x: 1.6e-4 + x * x, lambda x: x, lambda x: 2e-3 + x])
+def test_a_coefficient_that_is_small_at_an_end_is_left_to_layers(small):
+    def truth(x):
+        return (x * (1 - x)) ** 0.3
+
+    u = fs.solve(small * L(0.3) + 7, lambda x: gamma(1.6) * small(x) + 7 * truth(x), tol=1e-3)
+    assert not is_mapped(u)
+    assert relative_error(u(X), truth(X)) < 1e-3

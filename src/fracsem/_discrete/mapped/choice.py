@@ -1,5 +1,6 @@
 """Which problems mapped elements serve, with which system, and the layers that stand in."""
 
+import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..._model.mapped import layer_nodes
 from ..._model.mesh import Mesh
 from ..._model.scheme import Scheme
 from ..._sampling.resolved import Resolved
+from ..._types import Values
 from ..form import Form
 from ..symbol import end_skews, skew
 from .collocation import Collocation, lead_exponent
@@ -28,7 +30,7 @@ def serves(
     form: Form, test: str, coefficients: Mapping[int, Resolved], nonzero_ends: Iterable[str] = ()
 ) -> bool:
     """Whether mapped elements can take the problem: by collocation if ``test`` is local."""
-    if not all(map(is_bounded, coefficients.values())) or _degenerates(form):
+    if not all(map(is_bounded, coefficients.values())) or _degenerates(form, coefficients):
         return False
     if test == "continuous":
         on_derivatives = (f for part in form.parts if part.has_history for f in part.functions)
@@ -67,17 +69,25 @@ def mapped_system(form: Form, scheme: Scheme, coefficients: Mapping[int, Resolve
 
 def end_exponents(form: Form, coefficients: Mapping[int, Resolved]) -> tuple[float, float]:
     """The powers of the distance with which a solution vanishes at the two ends."""
-    if not any(part.functions for part in form.leading):
+    if any(part.functions for part in form.leading):
+        left, right = skew(form, [own[[0, -1]] for own in _samples(form, coefficients)]).tolist()
+    else:
         left, right = end_skews(form)
-        return form.order / 2 + left, form.order / 2 - right
-    samples = []
-    for part in form.parts:
-        values = np.full(2, part.scale)
-        for function in part.functions if part.order == form.order else ():
-            values = values * coefficients[id(function)].function(positions.at(form.domain))
-        samples.append(values)
-    left, right = skew(form, samples).tolist()
     return form.order / 2 + left, form.order / 2 - right
+
+
+def thinnest_layer(form: Form, coefficients: Mapping[int, Resolved]) -> float:
+    """The least reach at any place, for an operator that mapped elements serve."""
+    if form.constant:
+        return form.reach
+    pairs = list(zip(form.parts, map(np.abs, _samples(form, coefficients)), strict=True))
+    leading = np.max([sizes for part, sizes in pairs if part.order == form.order], axis=0)
+    logs = [
+        -math.log(ratio) / (form.order - part.order)
+        for part, sizes in pairs
+        if part.order < form.order and (ratio := (sizes / leading).max())
+    ]
+    return min(form.reach, math.exp(min([math.log(form.length), *logs])))
 
 
 def in_layers(scheme: Scheme) -> Scheme:
@@ -100,10 +110,21 @@ def _jumps(data: Resolved) -> bool:
     return any(item.exponent <= 0 and item.point not in ends for item in data.rough)
 
 
-def _degenerates(form: Form) -> bool:
+def _degenerates(form: Form, coefficients: Mapping[int, Resolved]) -> bool:
     if not any(part.functions for part in form.leading):
         return False
-    pairs = zip(form.parts, form.samples, strict=True)
+    pairs = zip(form.parts, _samples(form, coefficients), strict=True)
     leading = np.array([values for part, values in pairs if part.order == form.order])
     flips = (leading[:, 1:] * leading[:, :-1].conj()).real.sum(axis=0).min() <= 0
-    return bool(flips or np.abs(leading).sum(axis=0).min() < _FAINTEST * form.strength)
+    return bool(flips or np.abs(leading).max(axis=0).min() < _FAINTEST * form.strength)
+
+
+def _samples(form: Form, coefficients: Mapping[int, Resolved]) -> list[Values]:
+    """As ``form.samples``, between the values at the two ends."""
+    samples = []
+    for part, inside in zip(form.parts, form.samples, strict=True):
+        ends = np.full(2, part.scale)
+        for function in part.functions:
+            ends = ends * coefficients[id(function)].ends
+        samples.append(np.concatenate([ends[:1], inside, ends[1:]]))
+    return samples

@@ -11,7 +11,7 @@ An element's *coordinates* are its value at the tip and then ``p`` at its nodes,
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +55,11 @@ class _Element(NamedTuple):
     @property
     def coordinates(self) -> slice:
         return slice(self.rows.start - 1, self.rows.stop)
+
+    @property
+    def edges(self) -> tuple[int, ...]:
+        """The coordinates at the left and the right node."""
+        return (self.rows.start - 1, self.rows.stop - 1)[:: self.sign]
 
     def slope(self, exponent: float) -> _Density:
         """``u' dx``."""
@@ -220,7 +225,12 @@ class Galerkin(MappedSystem):
             (i, np.append(BESIDE, np.exp(e.power * e.nodes.logs)))
             for i, e in enumerate(self._elements)
         ]
-        values = np.asarray(self._coefficient(part, self._at(shares)))
+        points = self._at(shares)
+        # Neighbours read one value at their node, or a cusp's last digits would act as a jump.
+        for i, (before, after) in enumerate(pairwise(self._elements)):
+            beside = [before.edges[1], after.edges[0]]
+            points[beside] = self.scheme.mesh._positions[i + 1]
+        values = np.asarray(self._coefficient(part, points))
         product = values * matrix
         for element in self._elements:
             rows, tip = element.rows, element.rows.start - 1
@@ -275,6 +285,7 @@ class _PowerKernel:
         self.low = order < _LOW_ORDER
         self._excess = excess = -order if self.low else 1 - order
         self._soft = laplacian and abs(1 - order) < _NEAR_LOGARITHM and not self.low
+        self._known: dict[tuple[object, ...], Reals] = {}
         self.scale = 1.0
         if self._soft:
             self.scale = 1 / (math.pi * _sinc(excess / 2) * math.gamma(1 + excess))
@@ -289,10 +300,18 @@ class _PowerKernel:
 
     def within(self, element: _Element, outer: _Density, inner: _Density) -> Reals:
         """The double integral over inner points that are nearer the tip than the outer ones."""
-        own, power, excess = element.nodes, element.power, self._excess
+        key = element.nodes, element.width, element.power, outer.exponent, inner.exponent
+        if key not in self._known:  # mirror images share it
+            self._known[key] = self._between_nodes(*key)
+        return np.asarray(outer.matrix.T @ self._known[key] @ inner.matrix)
+
+    def _between_nodes(
+        self, own: Nodes, width: float, power: float, outer: float, inner: float
+    ) -> Reals:
+        excess = self._excess
         rule, basis = tanh_sinh(2 * own.count), at_rule(own, 2 * own.count)
-        logs, lead = math.log(element.width) + power * rule.logs, inner.exponent / power
-        exponents = (outer.exponent + inner.exponent) * rule.logs
+        logs, lead = math.log(width) + power * rule.logs, inner / power
+        exponents = (outer + inner) * rule.logs
         gram = basis.T * (np.exp(exponents + excess * logs) * rule.weights) @ basis
         if self._soft:
             rest = basis.T * (np.exp(exponents) * soft_log(logs, excess) * rule.weights) @ basis
@@ -300,7 +319,7 @@ class _PowerKernel:
             sums += rest @ from_tip(own, power, lead, 1)
         else:
             sums = gram @ from_tip(own, power, lead, 1 + excess)
-        return np.asarray(outer.matrix.T @ sums @ inner.matrix / power)
+        return np.asarray(sums / power)
 
 
 def _sinc(x: float) -> float:

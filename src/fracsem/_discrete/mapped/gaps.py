@@ -7,10 +7,11 @@ samples is therefore held against all that probing found.
 import numpy as np
 
 from ..._model.mapped import points_on
+from ..._model.piecewise import Piecewise
 from ..._model.scheme import Scheme
 from ..._reference.unit_rules import at_chebyshev, barycentric, gauss_nodes
 from ..._sampling.resolved import Resolved
-from ..._types import Reals, Values
+from ..._types import Positions, Reals, Values
 from .choice import is_bounded
 
 _MOST_PANELS = 1500  # data with more have too much detail for a few elements
@@ -37,8 +38,10 @@ def gaps(data: Resolved, scheme: Scheme, reach: float, order: float) -> Reals:
         return errors
     firsts = data.probes[0].searchsorted(_edges(scheme)).tolist()
     for e in range(errors.size):
+        if terms == 1 and _is_level(data.function, scheme.mesh._positions[e : e + 2]):
+            continue
         misses, weights = _misses(data, scheme, e, slice(*firsts[e : e + 2]))
-        if (height := abs(misses).max()) > _NOISE * data.peak:
+        if (height := np.abs(misses).max()) > _NOISE * data.peak:
             mass = abs((misses * weights).cumsum()).max() / reach
             errors[e] = _SAFETY * min(mass**order * height ** (1 - order), height) / data.mean
     return errors
@@ -50,7 +53,8 @@ def _misses(data: Resolved, scheme: Scheme, e: int, inside: slice) -> tuple[Valu
     assert mesh._maps is not None
     power, width = abs(float(mesh._maps[e])), float(mesh.widths[e])
     own = gauss_nodes(count, min(round(power), _MOST_CROWDING))
-    places, weights, values = (each[inside] for each in data.probes)
+    places, weights, values = data.probes
+    places, weights, values = places[inside], weights[inside], values[inside]
     # Sparse probes could all lie where the interpolant crosses the data.
     is_sparse = places.size < _PROBES_PER_NODE * count
     between = (own.points + np.append(own.points[1:], 1)) / 2 if is_sparse else np.empty(0)
@@ -66,6 +70,11 @@ def _misses(data: Resolved, scheme: Scheme, e: int, inside: slice) -> tuple[Valu
         order = t.argsort()
         return np.pad(misses, (0, count))[order], np.gradient(width * t[order] ** power)
     return misses, weights
+
+
+def _is_level(steps: Piecewise, ends: Positions) -> bool:
+    first, stop = steps.nodes.searchsorted(ends[0], "right") - 1, steps.nodes.searchsorted(ends[1])
+    return bool((steps.coefficients[first:stop] == steps.coefficients[first]).all())
 
 
 def _edges(scheme: Scheme) -> Reals:

@@ -86,7 +86,7 @@ class MappedSystem(ABC):
         """About the largest value of each function, outside the margins."""
         t = chebyshev(series.shape[-1] - LINE)
         values = joined(series, series[..., LINE:], t, self._maps, self.exponents)
-        return np.asarray(abs(values[:, t ** abs(self._maps)[:, None] > _MARGIN]).max(axis=1))
+        return np.asarray(np.abs(values[:, t ** abs(self._maps)[:, None] > _MARGIN]).max(axis=1))
 
     def function(self, series: Values) -> Mapped:
         nodes = self.scheme.mesh._positions

@@ -24,6 +24,8 @@ _BUDGET = Budget(unknowns=8000, rounds=14)
 _LOBES_PER_ELEMENT, _FOLDINGS_PER_ELEMENT = 4, 6  # what a first element can hold of a mode
 _ROUNDING_PER_VALUE = 50 * EPSILON
 _MAPPED_ROUNDING = 15 * EPSILON  # of the largest term, and of a value over its gap to the next
+# One-sided modes are far from orthogonal, which amplifies rounding, and more in the richer scheme.
+_COLLOCATION_CAUTION = 2
 # Where the schemes differ by more than the first, a resonance above the second shows that the
 # values found are rounding noise.
 _UNRESOLVED, _HOPELESS = 1e-2, 1e12
@@ -66,11 +68,12 @@ class SpectrumTask:
         if min(values.size, coarse.values.size) < problem.k:  # the weight leaves too few unknowns
             raise ValueError(f"k = {problem.k} is too many for so narrow a weight; ask for fewer")
         shapes = np.column_stack([norm.values(mode) for mode in coarse.modes])
-        differences, profiles = [], []
-        rounding = self._rounding(values, fine.values) * isinstance(plan, MappedPlan)
+        differences, profiles, is_mapped = [], [], isinstance(plan, MappedPlan)
+        rounding = self._rounding(values, fine.values) * is_mapped
+        caution = _COLLOCATION_CAUTION if is_mapped and scheme.test == "local" else 1
         for i, mode in enumerate(modes):
             shape = norm.values(mode)
-            difference = self._difference(coarse, shapes, i, values[i], shape)
+            difference = caution * self._difference(coarse, shapes, i, values[i], shape)
             profile = self._balanced(plan, norm.profile(mode, float(np.abs(shape).max())))
             # A higher mode is narrower, so the same error in a coefficient moves it more.
             difference, profile = with_shared_errors(difference, plan, profile, (i + 1) * shared)

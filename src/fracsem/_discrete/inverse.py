@@ -120,13 +120,17 @@ class Solver:
         return False
 
 
-def _noise(magnitudes: Reals) -> Reals:
-    """Draws of rounding errors, side by side, whose squared responses add up to a typical one.
+def rounding_errors(rows: int, draws: int) -> Reals:
+    """Relative ones, ``(rows, draws)``, whose squared responses add up to a typical one.
 
-    Errors are partly alike from row to row and partly at random. A single draw can miss the
-    mode of a nearby eigenvalue by chance, so there are several where they cost little.
+    Errors are partly alike from row to row and partly at random.
     """
+    patterns = 1 + 2 * np.random.default_rng(0).standard_normal((rows, draws))
+    return np.asarray(EPSILON / draws**0.5 * patterns)
+
+
+def _noise(magnitudes: Reals) -> Reals:
+    """One draw can miss the mode of a nearby eigenvalue, so small systems get several."""
     rows = len(magnitudes)
-    draws = 4 if rows < _FEW_ROWS else 1
-    patterns = 1 + 2 * np.random.default_rng(0).standard_normal((rows, draws, 1))
-    return np.asarray(EPSILON / draws**0.5 * patterns * magnitudes[:, None]).reshape(rows, -1)
+    errors = rounding_errors(rows, 4 if rows < _FEW_ROWS else 1)
+    return np.asarray(errors[..., None] * magnitudes[:, None]).reshape(rows, -1)

@@ -50,10 +50,9 @@ def points_on(nodes: Positions, maps: Reals, t: Reals) -> Positions:
     return positions.shifted(np.where(maps > 0, nodes[:-1], nodes[1:])[:, None], widths * shares)
 
 
-def joined(series: Values, polynomials: Values, t: Reals, maps: Reals, exponents: Reals) -> Values:
-    """The values of ``Mapped`` functions at ``t``, from those of their polynomials there."""
-    line = series[..., :1] + series[..., 1:LINE] * t ** abs(maps)[:, None]
-    return np.asarray(line + t ** exponents[:, None] * polynomials)
+def joined(series: Values, polynomials: Values, shares: Reals, weights: Reals) -> Values:
+    """``Mapped`` functions where ``t^power`` is ``shares`` and ``t^exponent`` is ``weights``."""
+    return np.asarray(series[..., :1] + series[..., 1:LINE] * shares + weights * polynomials)
 
 
 def layer_nodes(nodes: Positions, maps: Reals, deepest: Reals) -> Positions:
@@ -131,7 +130,8 @@ class Mapped:
 
     def _at(self, t: Reals, basis: Reals) -> Values:
         polynomials = _product(self.coefficients[:, LINE:], basis)
-        return joined(self.coefficients, polynomials, t, self.maps, self.exponents)
+        shares, weights = t ** abs(self.maps)[:, None], t ** self.exponents[:, None]
+        return joined(self.coefficients, polynomials, shares, weights)
 
     def layered(self) -> Piecewise:
         """The same function to rounding, outside the innermost layers."""

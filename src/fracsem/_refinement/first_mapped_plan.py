@@ -14,7 +14,7 @@ from .task import Budget, Outline
 _BUDGET = Budget(unknowns=700, rounds=8, patience=2)  # past this, layers are as quick
 _BUDGET_FOR_MODES = Budget(unknowns=900, rounds=10, patience=2)  # on layers they cost more
 
-_MOST_POINTS = 12
+_MOST_POINTS = 12  # with the ends; more would not fit the budget
 _PASSES = 14  # of refining for the data, which takes no solve
 _DATA_SHARE = 1 / 8  # of the tolerance, for what the elements miss of the data
 # Limits on what the elements can resolve: the thinnest layer and the narrowest gap between two

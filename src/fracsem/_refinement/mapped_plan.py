@@ -23,10 +23,11 @@ from .singularities import Singularities
 # Each degree has tables of its own, so there are few. Each is about a fifth above the last.
 DEGREES = (6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 48, 58, 70)
 HIGHEST = DEGREES[-2]
-_AFTER_A_CUT = 40
+_AFTER_A_CUT = 40  # the degree of both parts; an element below it is raised rather than cut
 # An element with a tail above the first has not taken shape, and is halved. Any other mapped one
 # is held back by its tip, and is cut at this share of its width from there.
 _SHAPELESS, _TOWARD_TIP = 1e-5, 1 / 8
+_LARGEST_TAIL = 0.1  # a larger one counts as this, or it would promise no digits at any degree
 _OVERSHOOT = 3  # a marked element is refined to this far below the threshold
 
 
@@ -89,7 +90,9 @@ class MappedPlan(Plan):
                 spans.append(span)
                 continue
             # Digits are taken to grow in proportion to the degree.
-            growth = math.log(threshold / _OVERSHOOT) / math.log(min(tail, 0.1)) if own else 1
+            growth = (
+                math.log(threshold / _OVERSHOOT) / math.log(min(tail, _LARGEST_TAIL)) if own else 1
+            )
             wanted = max(span.degree * growth, span.degree + 1)
             if span.degree < HIGHEST and (wanted <= DEGREES[-1] or span.degree < _AFTER_A_CUT):
                 spans.append(span._replace(degree=listed_degree(wanted)))

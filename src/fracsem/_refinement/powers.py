@@ -15,11 +15,14 @@ from .singularities import Singularities
 
 # The rate for each digit, within limits. At the least, the next degree leaves a third of an error.
 _RATE_PER_DIGIT, _RATES = 0.45, (3.3, 4.5)
-_MORE_NEAR_ORDER_ONE = 2  # where the far end's value amplifies the error of an integral
+# Near order 1 the far end's value amplifies the error of an integral. The rate is higher there by
+# the first figure, which fades like the exponent to the power of the second.
+_MORE_NEAR_ORDER_ONE, _FADING = 2, 4
+_RATE_FOR_MULTIPLES = 3.5  # at least, so that the next whole power of t is a small step
 # A point gets a map for its layer alone if the domain is this many reaches long, and a steeper
 # one from the second figure on.
 _THIN_LAYER, _VERY_THIN_LAYER = 40, 1000
-_LEAST_EXPONENT = 1e-9
+_LEAST_EXPONENT = 1e-9  # stands for zero, and gives a power that is refused
 
 
 def powers_beside(
@@ -57,7 +60,7 @@ def powers_beside(
 def _for_multiples(exponent: float, rate: float) -> float:
     """Small exponents come in multiples, which are all polynomials in ``t`` if the first is."""
     if exponent < 1:
-        return max(round(max(rate, _RATES[1] - 1) * exponent), 1) / exponent
+        return max(round(max(rate, _RATE_FOR_MULTIPLES) * exponent), 1) / exponent
     return max(math.ceil(rate / exponent), 2) if exponent < math.inf else 1
 
 
@@ -68,7 +71,7 @@ def _at_the_base(form: Form, rate: float, *, is_rough: bool) -> float:
         return math.ceil(rate * lead / min(1, lead + form.order - lower)) / lead
     # The highest derivative has the powers of the lower terms, and u the order itself.
     least = 1 if is_rough else max(min(form.order, 1 + start_exponent(form) - lower), 1)
-    return math.ceil((rate + _MORE_NEAR_ORDER_ONE / least**4) / least)
+    return math.ceil((rate + _MORE_NEAR_ORDER_ONE / least**_FADING) / least)
 
 
 def _at_an_end(form: Form, exponent: float, rate: float) -> float:

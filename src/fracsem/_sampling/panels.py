@@ -32,6 +32,8 @@ class Accuracy:
     """From the left end up to each of these, probes lie as densely as over the whole domain."""
     local: bool = False
     """Whether small values have to keep their own digits, and not just those of the largest."""
+    slack: float = 1.0
+    """A single polynomial may be this many roundings off, for a function that rounds as much."""
 
 
 def first_edges() -> Reals:

@@ -19,7 +19,9 @@ _MOST_PEAKED = 20
 _DOUBT = 1 / 8  # of the largest mismatch, which is mostly the rounding of the function itself
 
 
-def as_one_polynomial(sample: Sampler, domain: tuple[float, float]) -> Resolved | None:
+def as_one_polynomial(
+    sample: Sampler, domain: tuple[float, float], slack: float
+) -> Resolved | None:
     """``None`` unless the polynomial agrees with every probe that panels would start from."""
     left, length = domain[0], domain[1] - domain[0]
     shares, to_modes = _fit()
@@ -29,7 +31,9 @@ def as_one_polynomial(sample: Sampler, domain: tuple[float, float]) -> Resolved 
         return None
     series = (values - values[_COUNT // 2]) @ to_modes
     series[0] += values[_COUNT // 2]
-    count = int((abs(series) > largest * _noise()).nonzero()[0][-1]) + 1
+    above_noise = abs(series) / (largest * _noise())
+    slack = slack if above_noise[-_LEAST_TAIL:].max() > 1 else 1
+    count = int((above_noise > slack).nonzero()[0][-1]) + 1
     mean = float(np.abs(values) @ gauss(_COUNT)[1]) / 2
     if count > _COUNT - _LEAST_TAIL or largest > _MOST_PEAKED * mean:
         return None
@@ -39,7 +43,7 @@ def as_one_polynomial(sample: Sampler, domain: tuple[float, float]) -> Resolved 
     mismatch = float(
         np.abs(sample(left + length * shares) - series[:count] @ legendre[:count]).max()
     )
-    if not mismatch <= _MISMATCH * largest:
+    if not mismatch <= slack * _MISMATCH * largest:
         return None
     ends = positions.at(domain)
     doubt = Piecewise(ends, np.array([[_DOUBT * mismatch]]))

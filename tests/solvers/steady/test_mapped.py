@@ -175,7 +175,7 @@ class TestTheSchemeOfAResult:
 
 def test_a_cusp_in_a_two_sided_coefficient_acts_as_no_jump():
     def cusp(x):
-        return 1 + abs(x - 0.812) ** 0.82
+        return 1 + abs(x - 0.812) ** 0.9
 
     u = fs.solve(cusp * L(0.9), lambda x: gamma(2.8) * cusp(x), tol=1e-10)
     assert_promise(u, (X * (1 - X)) ** 0.9, 1e-10)

@@ -19,7 +19,7 @@ from .system import MappedSystem
 
 MAX_UNKNOWNS = 1500  # the systems are dense, and assembled pair by pair of elements
 LEAST_LEAD = 0.5  # of a weight t^(lead - 1): the rules stop too soon for a stronger one
-_LEAST_DEGREE = 3
+_LEAST_DEGREE = 3  # leaves every element two nodes
 _FAINTEST = 1e-3  # of its mean: a smaller leading coefficient makes a singular point of its own
 # Layers that stand in for a map go down to these shares of its width, at an end and inside.
 _DEEPEST_AT_AN_END, _DEEPEST_INSIDE = 1e-18, 1e-11

@@ -122,11 +122,14 @@ class Collocation(MappedSystem):
         values = self._on_grid @ states + self._grid.x[:, None] ** self._start * c
         series = np.zeros((states.shape[1], len(self._elements), LINE + count), values.dtype)
         # On the first element the weight is divided out.
-        own = on_chebyshev(first.nodes, count, self._own_values[0] @ states[first.columns])
+        own = self._own_values[0] @ states[first.columns]
         if self._start < 1:
             growth = first.width * self._grid.shares[0][:, None] ** first.lead
-            values[:count] = first.width**self._start * (c + growth * own)
+            values[:count] = first.width**self._start * (
+                c + growth * at_chebyshev(first.nodes, count) @ own
+            )
         else:
+            own = on_chebyshev(first.nodes, count, own)
             series[:, 0, 1], values[:count] = first.width * c, first.width**self.form.order * own
         # The far end gets its value without the rounding of the sums above.
         values[self._far_end] = far - base - series[:, -1, 1]

@@ -85,8 +85,9 @@ class MappedSystem(ABC):
     def sizes(self, series: Values) -> Reals:
         """About the largest value of each function, outside the margins."""
         t = chebyshev(series.shape[-1] - LINE)
-        values = joined(series, series[..., LINE:], t, self._maps, self.exponents)
-        return np.asarray(np.abs(values[:, t ** abs(self._maps)[:, None] > _MARGIN]).max(axis=1))
+        shares = t ** abs(self._maps)[:, None]
+        values = joined(series, series[..., LINE:], shares, t ** self.exponents[:, None])
+        return np.asarray(np.abs(values * (shares > _MARGIN)).max(axis=(1, 2)))
 
     def function(self, series: Values) -> Mapped:
         nodes = self.scheme.mesh._positions

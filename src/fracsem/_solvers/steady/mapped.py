@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._discrete.inverse import EPSILON
+from ..._discrete.inverse import EPSILON, rounding_errors
 from ..._discrete.mapped.system import MappedSystem
 from ..._linalg.direct import DenseLU
 from ..._model.mapped import Mapped
@@ -60,6 +60,4 @@ class MappedSolver:
 
 @lru_cache(maxsize=64)
 def _patterns(rows: int) -> Reals:
-    """Partly alike from row to row, and partly at random."""
-    draws = 1 + 2 * np.random.default_rng(0).standard_normal((rows, 1, _DRAWS))
-    return frozen(np.asarray(EPSILON / _DRAWS**0.5 * draws))
+    return frozen(rounding_errors(rows, _DRAWS)[:, None])

@@ -13,6 +13,9 @@ from ..._sampling.resolved import Resolved
 from ..._types import Values
 from ..arguments import Given, resolve_in_space
 
+# Series and special functions lose about a digit, which cannot matter from this tolerance on.
+_SLACK, _SLACK_TOL = 10, 1e-10
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -26,9 +29,8 @@ class Problem:
         for side, value in zip(SIDES, ends, strict=True):
             if value:
                 form.check_end_value(side)
-        load = resolve_in_space(
-            f, "f", form.domain, form.marked, Accuracy(tol, form.reach, local=local)
-        )
+        accuracy = Accuracy(tol, form.reach, local=local, slack=_SLACK if tol >= _SLACK_TOL else 1)
+        load = resolve_in_space(f, "f", form.domain, form.marked, accuracy)
         return cls(form, load, np.array(ends)[:, None])
 
     @property

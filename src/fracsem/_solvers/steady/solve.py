@@ -118,10 +118,8 @@ class Factorization:
         else:
             scheme, method = self._layered.system.scheme, self._layered.system.solver
             function, rounding = _on_layers(self._layered, problem)
-        digits, doubt = (
-            f"rounding leaves about {-np.log10(rounding + 1e-16):.0f} digits",
-            problem.load.uncertainty,
-        )
+        digits = f"rounding leaves about {-np.log10(rounding + 1e-16):.0f} digits"
+        doubt = problem.load.uncertainty
         if scheme.test == "global" and rounding > _LOST / 100:
             _warn(
                 f"global test functions are ill-conditioned: {digits}, and the error of the "

@@ -20,7 +20,7 @@ _NEIGHBOURS = (100, 10, 1)  # the element differences that full fading keeps
 _ROUNDS = 3
 _TURN = 0.05  # seconds
 _LINEAR, _DENSE = "linear-time", "dense"
-_HEADER = ("Elements", "Way", "Time", "Error", "Over dense", "Over linear-time")
+_HEADER = ("Elements", "Way", "Time", "Error", "Time over dense", "Time over linear-time")
 
 
 def run(quick: bool) -> Report:

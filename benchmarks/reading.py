@@ -25,7 +25,16 @@ def run(quick: bool) -> Report:
             [name, *_measured(Path(folder, "f.csv"), form, int(size / width), rounds)]
             for name, (form, width) in _FORMATS.items()
         ]
-    header = ["Numbers", "Rows", "File", "Time", "`loadtxt`", "Ratio", "Memory", "Error"]
+    header = [
+        "Numbers",
+        "Rows",
+        "File",
+        "Time",
+        "`loadtxt`",
+        "Time over `loadtxt`",
+        "Memory",
+        "Error",
+    ]
     note = (
         "`Samples.read` is told nothing of the layout. Memory is the most that it holds at once, "
         "and the error is the largest difference from what `numpy.loadtxt` reads."

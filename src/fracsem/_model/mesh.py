@@ -203,7 +203,8 @@ class Mesh:
         low, high = self._widths.min(), self._widths.max()
         sizes = f"width {low:.3g}" if low == high else f"widths {low:.3g} to {high:.3g}"
         mapped = "" if self._maps is None else f", {np.sum(abs(self._maps) > 1)} mapped"
-        return f"<Mesh of {self.elements:,} elements on {self.domain}, {sizes}{mapped}>"
+        count = "1 element" if self.elements == 1 else f"{self.elements:,} elements"
+        return f"<Mesh of {count} on {self.domain}, {sizes}{mapped}>"
 
 
 def check_count(n: int) -> int:

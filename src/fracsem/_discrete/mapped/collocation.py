@@ -129,8 +129,8 @@ class Collocation(MappedSystem):
                 c + growth * at_chebyshev(first.nodes, count) @ own
             )
         else:
-            own = on_chebyshev(first.nodes, count, own)
-            series[:, 0, 1], values[:count] = first.width * c, first.width**self.form.order * own
+            series[:, 0, 1] = first.width * c
+            values[:count] = first.width**self.form.order * on_chebyshev(first.nodes, count, own)
         # The far end gets its value without the rounding of the sums above.
         values[self._far_end] = far - base - series[:, -1, 1]
         series[..., 0], series[..., LINE:] = base[:, None], values.T.reshape(len(series), -1, count)

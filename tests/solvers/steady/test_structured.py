@@ -231,6 +231,6 @@ def test_an_even_stretch_shares_its_matrices_but_a_nearly_even_one_does_not(op, 
     even = np.linspace(0.1, 0.9, 151)
     mesh = fs.Mesh([0, 0.01, *(even + bow * even**2), 0.97, 1])
     scheme = fs.Scheme(mesh, [6, 5, *[2] * 150, 3, 4], "continuous")
-    plan = fs.Factorization(op, scheme, solver="structured")._system._plan
+    plan = fs.Factorization(op, scheme, solver="structured")._layered.system._plan
     assert any(run.common_width for run in plan) == (not bow)
     assert disagreement(op, scheme) < 1e-11

@@ -4,22 +4,27 @@ import math
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from .._discrete.mapped.choice import serves
+from .._discrete.mapped.choice import serves, thinnest_layer
 from .._discrete.mapped.gaps import is_simple
 from .mapped_plan import MappedPlan, Span, listed_degree
 from .powers import powers_beside
 from .singularities import Singularities
 from .task import Budget, Outline
 
-MAPPED_BUDGET = Budget(unknowns=1300, rounds=10, patience=2)
-"""Past this, layers are as quick."""
+_BUDGET = Budget(unknowns=700, rounds=8, patience=2)  # past this, layers are as quick
+_BUDGET_FOR_MODES = Budget(unknowns=900, rounds=10, patience=2)  # on layers they cost more
+# A plan that holds the waves is nearly right, so one round without progress is enough.
+_BUDGET_FOR_WAVES = Budget(unknowns=1300, rounds=10, patience=1)
 
-_MOST_POINTS = 12
+_MOST_POINTS = 12  # with the ends; more would not fit the budget
 _PASSES = 14  # of refining for the data, which takes no solve
 _DATA_SHARE = 1 / 8  # of the tolerance, for what the elements miss of the data
 # Limits on what the elements can resolve: the thinnest layer and the narrowest gap between two
 # points, as shares of the domain, and by how much an opposing term amplifies errors.
-_THINNEST_LAYER, _NARROWEST, _MOST_AMPLIFICATION = 1e-7, 1e-6, 100
+_THINNEST_LAYER, _MOST_AMPLIFICATION = 1e-4, 100
+# Modes mostly die away before they reach a large potential, and waves announce their layers.
+_THINNEST_KNOWN = 1e-7
+_NARROWEST = {"local": 1e-6, "continuous": 1e-4}
 _LOWEST_ORDER = 0.45  # below it, rounding near a tip takes digits that the difference can miss
 # Steeper maps leave too few degrees, or with continuous tests, too few digits.
 _MOST_POWER = {"local": 45, "continuous": 6.5}
@@ -45,11 +50,11 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     )
     if not (test := next(serving, "")):
         return None
-    if not _is_mild(singularities) or not all(map(is_simple, data)):
+    if not _is_mild(outline, test) or not all(map(is_simple, data)):
         return None
     singularities = replace(singularities, test=test)
     powers = powers_beside(singularities, data, outline.coefficients, tol)
-    if outline.waves:
+    if outline.waves:  # layers cost far more in time, so a gentler map is worth a try
         powers = [[min(q, _MOST_POWER[test]) for q in pair] for pair in powers]
     if max(map(max, powers)) > _MOST_POWER[test]:
         return None
@@ -57,27 +62,30 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     spans = _spans(singularities, powers, outline.lobes, terms, tol)
     plan = MappedPlan.over(spans, singularities)
     if outline.waves:
-        plan = plan.holding(outline.waves, MAPPED_BUDGET.unknowns)
+        plan = plan.holding(outline.waves, mapped_budget(outline).unknowns)
     for _ in range(_PASSES):
         if (total := plan.total_gaps(data)).max() <= _DATA_SHARE * tol:
-            return plan if plan.size <= MAPPED_BUDGET.unknowns else None
+            return plan if plan.size <= mapped_budget(outline).unknowns else None
         plan = plan.refined(total, _DATA_SHARE * tol)
-        if plan.size > MAPPED_BUDGET.unknowns:
+        if plan.size > mapped_budget(outline).unknowns:
             break
     return None
 
 
 def mapped_budget(outline: Outline) -> Budget:
-    """A plan that holds the waves is nearly right, so one round without progress is enough."""
-    return MAPPED_BUDGET._replace(patience=1) if outline.waves else MAPPED_BUDGET
+    if outline.waves:
+        return _BUDGET_FOR_WAVES
+    return _BUDGET_FOR_MODES if outline.lobes else _BUDGET
 
 
-def _is_mild(singularities: Singularities) -> bool:
+def _is_mild(outline: Outline, test: str) -> bool:
+    singularities = outline.on_maps or outline.singularities
     form, points = singularities.form, singularities.points.tolist()
+    thinnest = _THINNEST_KNOWN if outline.lobes or outline.waves else _THINNEST_LAYER
     return (
         len(points) <= _MOST_POINTS
-        and min(b - a for a, b in pairwise(points)) > _NARROWEST * form.length
-        and singularities.reach > _THINNEST_LAYER * form.length
+        and min(b - a for a, b in pairwise(points)) > _NARROWEST[test] * form.length
+        and thinnest_layer(form, outline.coefficients) > thinnest * form.length
         and form.order >= _LOWEST_ORDER
         and singularities.amplification < _MOST_AMPLIFICATION
     )

@@ -35,6 +35,8 @@ class Accuracy:
     """Whether each value counts only beside those to its left, as in a signal in time."""
     local: bool = False
     """Whether small values have to keep their own digits, and not just those of the largest."""
+    slack: float = 1.0
+    """A single polynomial may be this many roundings off, for a function that rounds as much."""
 
 
 def first_edges() -> Reals:

@@ -11,14 +11,15 @@ An element's *coordinates* are its value at the tip and then ``p`` at its nodes,
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._model.mapped import BESIDE, LINE
 from ..._model.scheme import Scheme
 from ..._reference.mapped_integrals import from_tip, logarithmic_from_tip, soft_log
-from ..._reference.unit_rules import Nodes, at_chebyshev, at_rule, radau_nodes, tanh_sinh
+from ..._reference.unit_rules import Nodes, at_rule, on_chebyshev, radau_nodes, tanh_sinh
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..form import Form, Part
@@ -30,7 +31,6 @@ _NEAR_LOGARITHM = 0.3
 # Below this order a term is taken as (v, k' * u'). Near a tip, the constant in k * u' would
 # outweigh all that a slope v' is meant to see.
 _LOW_ORDER = 0.92
-_BESIDE = 1e-60  # of a width: where a coefficient is read for its value at the tip
 
 
 class _Density(NamedTuple):
@@ -55,6 +55,11 @@ class _Element(NamedTuple):
     @property
     def coordinates(self) -> slice:
         return slice(self.rows.start - 1, self.rows.stop)
+
+    @property
+    def edges(self) -> tuple[int, ...]:
+        """The coordinates at the left and the right node."""
+        return (self.rows.start - 1, self.rows.stop - 1)[:: self.sign]
 
     def slope(self, exponent: float) -> _Density:
         """``u' dx``."""
@@ -87,9 +92,8 @@ class _Joining:
             rows, (tip, far) = element.rows, (i, i + 1)[:: element.sign]
             hats[rows.start - 1, tip], hats[rows, tip], hats[rows, far] = 1, -1, 1
         self._hats, self.ends = hats[:, 1:-1], hats[:, [0, -1]]
-        self._sources = np.concatenate([np.arange(e.rows.start, e.rows.stop) for e in elements])[
-            :-1
-        ]
+        own = [np.arange(e.rows.start, e.rows.stop) for e in elements]
+        self._sources = np.concatenate(own)[:-1]
         self._nodes = [e.rows.stop - i - 2 for i, e in enumerate(elements[:-1])]
 
     def spread(self, states: Values) -> Values:
@@ -170,10 +174,10 @@ class Galerkin(MappedSystem):
     def series(self, states: Values, ends: Values) -> Values:
         coordinates = self._joining.spread(states) + self._joining.ends @ ends
         count = max(self._degrees)
-        series = np.empty((len(self._elements), count + 1, states.shape[1]), coordinates.dtype)
+        series = np.zeros((len(self._elements), LINE + count, states.shape[1]), coordinates.dtype)
         for own, element in zip(series, self._elements, strict=True):
             own[0] = coordinates[element.rows.start - 1]
-            own[1:] = at_chebyshev(element.nodes, count) @ coordinates[element.rows]
+            own[LINE:] = on_chebyshev(element.nodes, count, coordinates[element.rows])
         return series.transpose(2, 0, 1)
 
     def magnitudes(self, states: Values) -> Reals:
@@ -183,7 +187,7 @@ class Galerkin(MappedSystem):
 
     def _shares(self) -> list[tuple[int, Reals]]:
         return [
-            (i, np.maximum(np.exp(e.power * tanh_sinh(2 * e.nodes.count).logs), _BESIDE))
+            (i, np.maximum(np.exp(e.power * tanh_sinh(2 * e.nodes.count).logs), BESIDE))
             for i, e in enumerate(self._elements)
         ]
 
@@ -239,10 +243,15 @@ class Galerkin(MappedSystem):
         if not part.functions:
             return np.asarray(self._coefficient(part) * matrix)
         shares = [
-            (i, np.append(_BESIDE, np.exp(e.power * e.nodes.logs)))
+            (i, np.append(BESIDE, np.exp(e.power * e.nodes.logs)))
             for i, e in enumerate(self._elements)
         ]
-        values = np.asarray(self._coefficient(part, self._at(shares)))
+        points = self._at(shares)
+        # Neighbours read one value at their node, or a cusp's last digits would act as a jump.
+        for i, (before, after) in enumerate(pairwise(self._elements)):
+            beside = [before.edges[1], after.edges[0]]
+            points[beside] = self.scheme.mesh._positions[i + 1]
+        values = np.asarray(self._coefficient(part, points))
         product = values * matrix
         for element in self._elements:
             rows, tip = element.rows, element.rows.start - 1
@@ -297,6 +306,7 @@ class _PowerKernel:
         self.low = order < _LOW_ORDER
         self._excess = excess = -order if self.low else 1 - order
         self._soft = laplacian and abs(1 - order) < _NEAR_LOGARITHM and not self.low
+        self._known: dict[tuple[object, ...], Reals] = {}
         self.scale = 1.0
         if self._soft:
             self.scale = 1 / (math.pi * _sinc(excess / 2) * math.gamma(1 + excess))
@@ -311,10 +321,18 @@ class _PowerKernel:
 
     def within(self, element: _Element, outer: _Density, inner: _Density) -> Reals:
         """The double integral over inner points that are nearer the tip than the outer ones."""
-        own, power, excess = element.nodes, element.power, self._excess
+        key = element.nodes, element.width, element.power, outer.exponent, inner.exponent
+        if key not in self._known:  # mirror images share it
+            self._known[key] = self._between_nodes(*key)
+        return np.asarray(outer.matrix.T @ self._known[key] @ inner.matrix)
+
+    def _between_nodes(
+        self, own: Nodes, width: float, power: float, outer: float, inner: float
+    ) -> Reals:
+        excess = self._excess
         rule, basis = tanh_sinh(2 * own.count), at_rule(own, 2 * own.count)
-        logs, lead = math.log(element.width) + power * rule.logs, inner.exponent / power
-        exponents = (outer.exponent + inner.exponent) * rule.logs
+        logs, lead = math.log(width) + power * rule.logs, inner / power
+        exponents = (outer + inner) * rule.logs
         gram = basis.T * (np.exp(exponents + excess * logs) * rule.weights) @ basis
         if self._soft:
             rest = basis.T * (np.exp(exponents) * soft_log(logs, excess) * rule.weights) @ basis
@@ -322,7 +340,7 @@ class _PowerKernel:
             sums += rest @ from_tip(own, power, lead, 1)
         else:
             sums = gram @ from_tip(own, power, lead, 1 + excess)
-        return np.asarray(outer.matrix.T @ sums @ inner.matrix / power)
+        return np.asarray(sums / power)
 
 
 def _exponent_inside(order: float, power: float) -> int:

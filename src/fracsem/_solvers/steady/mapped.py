@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._discrete.inverse import EPSILON
+from ..._discrete.inverse import EPSILON, rounding_errors
 from ..._discrete.mapped.system import MappedSystem
 from ..._linalg.direct import DenseLU
 from ..._model.mapped import Mapped
@@ -53,12 +53,11 @@ class MappedSolver:
         series = system.series(states, ends)
         size, probe, *responses = system.sizes(series).tolist()
         require_regular(math.hypot(*responses[_DRAWS:]) / probe, system.scheme)
-        rounding = relative(math.hypot(EPSILON * size, *responses[:_DRAWS]), size)
+        summed = max(size, system.cancellation(states[:, 0]) if with_rounding else 0)
+        rounding = relative(math.hypot(EPSILON * summed, *responses[:_DRAWS]), size)
         return MappedSolution(system.function(series[0]), probe, rounding)
 
 
 @lru_cache(maxsize=64)
 def _patterns(rows: int) -> Reals:
-    """Partly alike from row to row, and partly at random."""
-    draws = 1 + 2 * np.random.default_rng(0).standard_normal((rows, 1, _DRAWS))
-    return frozen(np.asarray(EPSILON / _DRAWS**0.5 * draws))
+    return frozen(rounding_errors(rows, _DRAWS)[:, None])

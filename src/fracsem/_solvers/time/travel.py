@@ -33,7 +33,7 @@ def travelling_waves(problem: TimeProblem, peak: float) -> Waves:
     damping, speeds, rates = _dispersion(problem, k)
     initial = [(low, high, sizes / peak) for low, high, sizes in _features(problem.initial, k)]
     starts = [(feature, problem.first) for feature in [*initial, *_at_the_ends(problem, k, peak)]]
-    for shape in problem.forcing.shapes:
+    for shape in (data for data in (*problem.forcing.shapes, problem.velocity) if data.mean):
         answers = 1 / np.maximum(rates * problem.duration, 1) / _size(shape, problem.spread)
         starts += [((a, b, sizes * answers), problem.first) for a, b, sizes in _features(shape, k)]
     found = [np.empty((3, 0))]

@@ -7,7 +7,19 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from . import accuracy, fresh, history, machine, plume, reading, rounding, scaling, stages, targets
+from . import (
+    accuracy,
+    evolutions,
+    fresh,
+    history,
+    machine,
+    plume,
+    reading,
+    rounding,
+    scaling,
+    stages,
+    targets,
+)
 from .report import Report
 
 BENCHMARKS: dict[str, Callable[[bool], Report]] = {
@@ -17,6 +29,7 @@ BENCHMARKS: dict[str, Callable[[bool], Report]] = {
     "accuracy": accuracy.run,
     "fresh": fresh.run,
     "stages": stages.run,
+    "evolutions": evolutions.run,
     "plume": plume.run,
     "history": history.run,
     "reading": reading.run,

@@ -21,7 +21,7 @@ _DISPERSION, _DRIFT = 0.3, 1.0
 _START, _END = 1.0, 4.0
 _DOMAIN, _WINDOW = (-5.0, 25.0), (-3.0, 15.0)
 _TOL = 1e-6
-_SPEED_UPS = {1.4: 20, 1.1: None, 1.8: None}  # the target at each order
+_SPEED_UPS = {1.4: 100, 1.8: 100, 1.1: None}  # the target at each order
 _ROUNDS = 3
 _PATIENCE = 30.0  # seconds, beyond which Crank-Nicolson is extrapolated
 _HEADER = (
@@ -58,7 +58,7 @@ def run(quick: bool) -> Report:
             "Grünwald differences, factors its matrix once, and takes `O(n log n)` per step. Pilot "
             "runs, which are not counted, choose its cells and steps for an error of 1e-6, half "
             f"from space and half from time. Times are medians of {rounds} runs, in turns, at "
-            "the order with a target, and single runs at the others. "
+            "the orders with a target, and a single run at the other. "
             f"Where a run would take over {patience:g} s, the pilot is timed in its place and "
             "extrapolated at second order.",
             Table(_HEADER, rows),

@@ -166,7 +166,9 @@ def test_work_that_cannot_succeed_is_refused_before_any_solve():
 
 def test_the_atol_that_a_refusal_names_is_enough():
     op, pulse = 1e-3 * HEAT - SLOPE, lambda x: np.exp(-200 * (x - 0.3) ** 2)
+    times = np.linspace(0, 3, 41)
     with pytest.raises(fs.ToleranceError, match=r"Pass atol=\S+ ") as caught:
-        fs.evolve(op, pulse, [0.3, 1, 3])
+        fs.evolve(op, pulse, times)
+    assert caught.value.solution.times.tolist() == times.tolist()
     atol = float(str(caught.value).split("atol=")[1].split()[0])
-    assert abs(fs.evolve(op, pulse, [0.3, 1, 3], atol=atol)[-1](X)).max() <= atol < 1e-6
+    assert abs(fs.evolve(op, pulse, times, atol=atol)[-1](X)).max() <= atol < 1e-6

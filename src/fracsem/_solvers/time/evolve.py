@@ -62,16 +62,19 @@ def evolve(
 
 
 def _joined(problem: TimeProblem) -> Evolution:
-    """A refusal carries the profiles up to the window that failed."""
+    """A refusal gives the first failure's reason, and carries the best profiles of all windows."""
     times: list[float] = []
     profiles: list[Solution] = []
+    failure = None
     for window in problem.windows():
         try:
             part = refine(TimeTask(window))
         except ToleranceError as error:
-            if profiles:
-                best = error.solution or Evolution([], [])
-                error.solution = Evolution([*times, *best.times], [*profiles, *best])
-            raise
+            failure, part = failure or error, error.solution
+            if part is None:
+                break
         times, profiles = [*times, *part.times], [*profiles, *part]
+    if failure:
+        failure.solution = Evolution(times, profiles) if profiles else failure.solution
+        raise failure
     return Evolution(times, profiles)

@@ -1,4 +1,4 @@
-"""A run by the inverse Laplace transform: both schemes of a plan, compared at each time."""
+"""A run by the inverse Laplace transform, on both schemes of a plan."""
 
 import math
 from functools import cached_property, partial
@@ -7,16 +7,11 @@ import numpy as np
 
 from ..._linalg.limits import require_memory
 from ..._progress import logger, report
-from ..._refinement.error_norm import Comparison, relative
-from ..._refinement.estimate import with_shared_errors
-from ..._refinement.mapped_comparison import MappedComparison
-from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
-from ..._refinement.shared_errors import from_coefficients, from_ripples, smoothing
 from ..._types import Reals
 from .drives import Schedule
-from .outline import first_peak
-from .outputs import LOST, ROUNDING, Output, Run
+from .judge import Judge
+from .outputs import Run
 from .pencils import Pencil, pencil_on
 from .poles import Poles, with_eigenvalues
 from .problem import TimeProblem
@@ -27,7 +22,6 @@ _LEADING_TIMES, _BATCH = 24, 200
 # The path to a time is looked at after these shares of it. Under drift it is looked at once for
 # each so many spreads that the plume moves, up to a limit.
 _PATH, _SPREADS_PER_LOOK, _MOST_LOOKS = (0.25, 0.5), 2, 24
-_MATURING = 2  # the power of the elapsed share by which an early profile counts less
 # The contour of each scheme is this many e-foldings more accurate than tol, within rounding.
 _SPARE_FOLDINGS, _MOST_FOLDINGS = (6, 8), (33, 36)
 # The last moments of a signal are off by the cube of their share; this share of tol, by scheme.
@@ -80,7 +74,7 @@ class Inversion:
             Transform(pencil, poles, schedule, problem.tol, own, self._size)
             for pencil, schedule, own in zip(pencils, schedules, foldings, strict=True)
         ]
-        judge = _Judge(problem, plan, pencils)
+        judge = Judge(problem, plan, pencils)
         goal = max(_KRYLOV_SHARE * problem.tol, _LOST_PASS * min(self._difference, 1) ** 2)
         states = self._states(transforms, schedules, goal)
         outputs = judge.outputs(schedules[1], states)
@@ -90,20 +84,20 @@ class Inversion:
             raise OutOfReachError
         self._size = transforms[0].size
         logger.info("Krylov spaces of up to %d vectors", transforms[1].size)
-        if (
-            self._leading.size < self._times.size
-            and max(o.difference for o in outputs) < problem.tol
-        ):
-            outputs, whole = [], self._schedules(self._times, self._times)
-            for start in range(0, self._times.size, _BATCH):
-                batch = [schedule.batch(slice(start, start + _BATCH)) for schedule in whole]
-                outputs += judge.outputs(batch[1], self._states(transforms, batch, goal))
-                report("time", float(batch[1].times[-1]), problem.duration)
-        return Run(outputs, judge.profile, judge.peak, pencils[1].solver, judge.faded)
+        run = judge.run(self._leading, outputs)
+        if self._leading.size == self._times.size:
+            return run
+        completed = partial(self._completed, transforms, judge, goal)
+        is_close = max(output.difference for output in outputs) < problem.tol
+        return completed() if is_close else run._replace(completed=completed)
 
-    def times_of(self, run: Run) -> Reals:
-        """A run that fails at the leading times has only those."""
-        return self._leading if len(run.outputs) < self._times.size else self._times
+    def _completed(self, transforms: list[Transform], judge: Judge, goal: float) -> Run:
+        outputs, whole = [], self._schedules(self._times, self._times)
+        for start in range(0, self._times.size, _BATCH):
+            batch = [schedule.batch(slice(start, start + _BATCH)) for schedule in whole]
+            outputs += judge.outputs(batch[1], self._states(transforms, batch, goal))
+            report("time", float(batch[1].times[-1]), self._problem.duration)
+        return judge.run(self._times, outputs)
 
     def _states(
         self, transforms: list[Transform], schedules: list[Schedule], goal: float
@@ -143,57 +137,3 @@ class Inversion:
         if unsure and problem.time.is_first_derivative:
             raise OutOfReachError
         return poles
-
-
-class _Judge:
-    """Compares the two schemes' states, and gathers where they are unresolved."""
-
-    def __init__(self, problem: TimeProblem, plan: Plan, pencils: list[Pencil]) -> None:
-        self._problem, self._plan, self._pencils = problem, plan, pencils
-        self._norm = MappedComparison(plan) if isinstance(plan, MappedPlan) else Comparison(plan)
-        self.profile, self.faded = np.zeros((1, 1)), False
-        self.peak = first_peak(problem)
-
-    def outputs(self, schedule: Schedule, states: list[States]) -> list[Output]:
-        problem, norm, outputs = self._problem, self._norm, []
-        coarse, fine = (p.functions(s.states) for p, s in zip(self._pencils, states, strict=True))
-        goals = schedule.times[schedule.requested]
-        values = [norm.values(function) for function in fine]
-        sizes = [max(float(np.abs(own).max()), problem.least_size) for own in values]
-        self.peak = max(self.peak, *sizes)
-        for i, (t, size) in enumerate(zip(schedule.times.tolist(), sizes, strict=True)):
-            profile = norm.profile(fine[i], size)
-            if schedule.requested[i]:
-                gap = float(np.abs(values[i] - norm.values(coarse[i])).max())
-                difference = relative(max(gap, states[1].change[i], states[1].ignored[i]), size)
-                difference, profile = with_shared_errors(
-                    difference, self._plan, profile, self._shared
-                )
-                if difference > LOST and size < ROUNDING / problem.tol * self.peak:
-                    self.faded, difference, profile = True, np.inf, 0 * profile
-                outputs.append(
-                    Output(fine[i], difference, size, relative(states[1].rounding[i], size))
-                )
-            else:
-                # The path matters as well as the goal, but less while the solution is still rough.
-                profile = profile * (t / goals[goals.searchsorted(t)]) ** _MATURING
-            self.profile = np.maximum(self.profile, profile)
-        return outputs
-
-    @cached_property
-    def _shared(self) -> Reals:
-        """What both schemes miss of the data."""
-        problem, plan, form = self._problem, self._plan, self._problem.form
-        lasting = [
-            d for d in (problem.velocity, *problem.forcing.shapes) if d.mean and not d.point_mass
-        ]
-        initial = [] if problem.initial.point_mass else [problem.initial]
-        if isinstance(plan, MappedPlan):
-            return plan.total_gaps([*initial, *lasting, *problem.coefficients.values()])
-        sized = [(data, data.peak) for data in lasting]
-        if not problem.time.is_first_derivative:  # then its ripples last too
-            sized += [(data, first_peak(problem)) for data in initial]
-        errors = from_coefficients(plan)
-        for data, size in sized:
-            errors += from_ripples(plan, data, partial(smoothing, problem.spread, form.order, size))
-        return errors

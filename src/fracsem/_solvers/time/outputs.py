@@ -1,5 +1,8 @@
 """What a run on the two schemes of a plan gives, by steps or by the transform."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._model.mapped import Series
@@ -20,8 +23,9 @@ class Output(NamedTuple):
 
 
 class Run(NamedTuple):
+    times: Reals
     outputs: list[Output]
-    """For the positive times, as far as the run came."""
+    """For those times, as far as the run came."""
     profile: Reals
     """Over the outputs and the path to them."""
     peak: float
@@ -29,3 +33,5 @@ class Run(NamedTuple):
     solver: str
     faded: bool = False
     """Whether the solution has sunk below its own errors, beyond the help of refinement."""
+    completed: Callable[[], Run] | None = None
+    """If it has left out some of the positive times, gives a run with them all."""

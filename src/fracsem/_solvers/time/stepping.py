@@ -102,7 +102,8 @@ class March:
                 sizes.append(self._cross(start, stop, size))
                 size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
         logger.info("%d time steps", budget - self._steps_left)
-        return Run(self.outputs, self.profile, self._peak, self.solver, self.faded), sizes[0]
+        times = self._problem.times[self._problem.times > 0]
+        return Run(times, self.outputs, self.profile, self._peak, self.solver, self.faded), sizes[0]
 
     def _cross(self, start: float, stop: float, size: float) -> float:
         """Step over an interval in which the data are smooth; returns the first step's size."""

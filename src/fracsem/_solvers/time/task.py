@@ -1,5 +1,8 @@
 """A problem in time as the refinement loop sees it."""
 
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
 
 from ..._errors import ToleranceError
@@ -11,7 +14,6 @@ from ..._refinement.plan import Plan
 from ..._refinement.task import Attempt, Budget, Outline
 from ..._results.evolution import Evolution
 from ..._results.solution import Solution
-from ..._types import Reals
 from .inversion import Inversion
 from .outline import outline
 from .outputs import ROUNDING, Output, Run
@@ -49,56 +51,51 @@ class TimeTask:
         return outline(self._problem, mapped=self._inversion is not None)
 
     def attempt(self, plan: Plan) -> Attempt[Evolution]:
-        problem = self._problem
-        run, times = self._inverted(plan) or self._marched(plan)
-        floors = [self._floor(output, run) for output in run.outputs]
+        run = self._inverted(plan) or self._marched(plan)
         difference = max((output.difference for output in run.outputs), default=0.0)
-        unfinished = len(run.outputs) < times.size
-        floor = np.inf if run.faded or unfinished else max(floors)
+        unfinished = len(run.outputs) < run.times.size
+        floor = np.inf if run.faded or unfinished else max(self._floor(o, run) for o in run.outputs)
         if not self._inversion and max(plan.tails(run.profile).max(), floor) < _BLAME * difference:
             self._step_tol *= float(np.clip(_BLAME * self.tol / difference, _TIGHTEST, 1))
+        reason = _TOO_LONG if unfinished else self._reason(run)
+        return Attempt(partial(self._result, plan, run), difference, floor, run.profile, reason)
 
-        def result() -> Evolution:
-            start = [initial_profile(problem)] if problem.times[0] == 0 else []
-            profiles = [
-                Solution._of(
-                    plan.schemes[1], output.function, estimate(output.difference, floor), run.solver
-                )
-                for output, floor in zip(run.outputs, floors, strict=True)
-            ]
-            return Evolution(np.append([0] * len(start), times[: len(profiles)]), start + profiles)
+    def _result(self, plan: Plan, run: Run) -> Evolution:
+        if run.completed:
+            with suppress(OutOfReachError):  # a refusal then carries the times that it has
+                run = run.completed()
+        start = [initial_profile(self._problem)] if self._problem.times[0] == 0 else []
+        profiles = [
+            Solution._of(plan.schemes[1], output.function, self._estimate(output, run), run.solver)
+            for output in run.outputs
+        ]
+        return Evolution(np.append([0] * len(start), run.times[: len(profiles)]), start + profiles)
 
-        reason = _TOO_LONG if unfinished else self._reason(run, times, floors)
-        return Attempt(result, difference, floor, run.profile, reason)
-
-    def _inverted(self, plan: Plan) -> tuple[Run, Reals] | None:
-        problem = self._problem
+    def _inverted(self, plan: Plan) -> Run | None:
         if self._inversion is None:
             return None
         try:
-            run = self._inversion.run(plan)
+            return self._inversion.run(plan)
         except OutOfReachError:
             if isinstance(plan, MappedPlan):
                 raise
-            if not problem.time.is_first_derivative:
+            if not self._problem.time.is_first_derivative:
                 raise ToleranceError(f"tol = {self.tol:g} is out of reach: {_RINGS}") from None
-            self._inversion = None
-            return None
-        return run, self._inversion.times_of(run)
+        self._inversion = None
+        return None
 
-    def _marched(self, plan: Plan) -> tuple[Run, Reals]:
+    def _marched(self, plan: Plan) -> Run:
         """Steps are tightened from one plan to the next when space is not to blame."""
         problem = self._problem
         if plan.singularities.test != self._test:
-            self._test = plan.singularities.test
-            self._step_tol, self._first_step = (
-                _STEP_SHARE * self.tol,
-                _FIRST_STEP * problem.duration,
-            )
-        run, self._first_step = March(problem, plan, max(self._step_tol, ROUNDING)).run(
-            self._first_step
-        )
-        return run, problem.times[problem.times > 0]
+            self._test, self._step_tol = plan.singularities.test, _STEP_SHARE * self.tol
+            self._first_step = _FIRST_STEP * problem.duration
+        march = March(problem, plan, max(self._step_tol, ROUNDING))
+        run, self._first_step = march.run(self._first_step)
+        return run
+
+    def _estimate(self, output: Output, run: Run) -> float:
+        return estimate(output.difference, self._floor(output, run))
 
     def _floor(self, output: Output, run: Run) -> float:
         """Both discretisations share the errors of the data, which may outlive the solution."""
@@ -106,11 +103,11 @@ class TimeTask:
         lasting = max(run.peak / output.size, 1) if doubt > ROUNDING else 1
         return ROUNDING + output.rounding + doubt * lasting
 
-    def _reason(self, run: Run, times: Reals, floors: list[float]) -> str:
+    def _reason(self, run: Run) -> str:
         """The explanation, if the solution has vanished or been outgrown by its errors."""
-        for t, output, floor in zip(times, run.outputs, floors, strict=True):
+        for t, output in zip(run.times, run.outputs, strict=True):
             share = output.size / run.peak
-            if estimate(output.difference, floor) > self.tol and share < _VANISHED:
+            if self._estimate(output, run) > self.tol and share < _VANISHED:
                 atol = 10 ** np.floor(np.log10(self.tol * run.peak * _BELOW_PEAK))
                 return (
                     f"at t = {t:g} the solution is {share:.0e} of its largest size or less, and "

@@ -1,0 +1,78 @@
+"""The two schemes of a plan, compared at each time."""
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..._refinement.error_norm import Comparison, relative
+from ..._refinement.estimate import with_shared_errors
+from ..._refinement.mapped_comparison import MappedComparison
+from ..._refinement.mapped_plan import MappedPlan
+from ..._refinement.plan import Plan
+from ..._refinement.shared_errors import from_coefficients, from_ripples, smoothing
+from ..._types import Reals
+from .drives import Schedule
+from .outline import first_peak
+from .outputs import LOST, ROUNDING, Output, Run
+from .pencils import Pencil
+from .problem import TimeProblem
+from .transform import States
+
+_MATURING = 2  # the power of the elapsed share by which an early profile counts less
+
+
+class Judge:
+    """Compares the two schemes' states, and gathers where they are unresolved."""
+
+    def __init__(self, problem: TimeProblem, plan: Plan, pencils: list[Pencil]) -> None:
+        self._problem, self._plan, self._pencils = problem, plan, pencils
+        self._norm = MappedComparison(plan) if isinstance(plan, MappedPlan) else Comparison(plan)
+        self.profile, self.faded = np.zeros((1, 1)), False
+        self.peak = first_peak(problem)
+
+    def run(self, times: Reals, outputs: list[Output]) -> Run:
+        return Run(times, outputs, self.profile, self.peak, self._pencils[1].solver, self.faded)
+
+    def outputs(self, schedule: Schedule, states: list[States]) -> list[Output]:
+        problem, norm, outputs = self._problem, self._norm, []
+        coarse, fine = (p.functions(s.states) for p, s in zip(self._pencils, states, strict=True))
+        goals = schedule.times[schedule.requested]
+        values = [norm.values(function) for function in fine]
+        sizes = [max(float(np.abs(own).max()), problem.least_size) for own in values]
+        self.peak = max(self.peak, *sizes)
+        for i, (t, size) in enumerate(zip(schedule.times.tolist(), sizes, strict=True)):
+            profile = norm.profile(fine[i], size)
+            if schedule.requested[i]:
+                gap = float(np.abs(values[i] - norm.values(coarse[i])).max())
+                difference = relative(max(gap, states[1].change[i], states[1].ignored[i]), size)
+                difference, profile = with_shared_errors(
+                    difference, self._plan, profile, self._shared
+                )
+                if difference > LOST and size < ROUNDING / problem.tol * self.peak:
+                    self.faded, difference, profile = True, np.inf, 0 * profile
+                outputs.append(
+                    Output(fine[i], difference, size, relative(states[1].rounding[i], size))
+                )
+            else:
+                # The path matters as well as the goal, but less while the solution is still rough.
+                profile = profile * (t / goals[goals.searchsorted(t)]) ** _MATURING
+            self.profile = np.maximum(self.profile, profile)
+        return outputs
+
+    @cached_property
+    def _shared(self) -> Reals:
+        """What both schemes miss of the data."""
+        problem, plan, form = self._problem, self._plan, self._problem.form
+        lasting = [
+            d for d in (problem.velocity, *problem.forcing.shapes) if d.mean and not d.point_mass
+        ]
+        initial = [] if problem.initial.point_mass else [problem.initial]
+        if isinstance(plan, MappedPlan):
+            return plan.total_gaps([*initial, *lasting, *problem.coefficients.values()])
+        sized = [(data, data.peak) for data in lasting]
+        if not problem.time.is_first_derivative:  # then its ripples last too
+            sized += [(data, first_peak(problem)) for data in initial]
+        errors = from_coefficients(plan)
+        for data, size in sized:
+            errors += from_ripples(plan, data, partial(smoothing, problem.spread, form.order, size))
+        return errors

@@ -32,8 +32,8 @@ def as_one_polynomial(
     series = (values - values[_COUNT // 2]) @ to_modes
     series[0] += values[_COUNT // 2]
     above_noise = abs(series) / (largest * _noise())
-    slack = slack if above_noise[-_LEAST_TAIL:].max() > 1 else 1
-    count = int((above_noise > slack).nonzero()[0][-1]) + 1
+    level = slack if above_noise[-_LEAST_TAIL:].max() > 1 else 1
+    count = int((above_noise > level).nonzero()[0][-1]) + 1
     mean = float(np.abs(values) @ gauss(_COUNT)[1]) / 2
     if count > _COUNT - _LEAST_TAIL or largest > _MOST_PEAKED * mean:
         return None

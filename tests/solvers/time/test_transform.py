@@ -1,6 +1,8 @@
 """What the inverse transform could miss, and the time steps that stand in for it."""
 
 import logging
+from itertools import pairwise
+from math import gamma
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from scipy.optimize import brentq
 from scipy.special import erfc, erfcx
 
 import fracsem as fs
+from validation import exact
 from validation.plume import plume
 
 SLOPE, HEAT = fs.Derivative(1), fs.Derivative(2)
@@ -172,3 +175,24 @@ def test_the_atol_that_a_refusal_names_is_enough():
     assert caught.value.solution.times.tolist() == times.tolist()
     atol = float(str(caught.value).split("atol=")[1].split()[0])
     assert abs(fs.evolve(op, pulse, times, atol=atol)[-1](X)).max() <= atol < 1e-6
+
+
+@pytest.mark.parametrize("tol", [1e-5, 1e-9])
+def test_noisy_samples_as_the_first_state_of_a_one_sided_operator(tol):
+    # Late on only the first mode is left, with the share that the adjoint's mode gives it.
+    alpha, t = 1.6, np.linspace(0, 1, 31)
+    value, start = exact.eigenvalue(alpha), fs.Samples(t, np.random.default_rng(0).random(31))
+
+    def mode(x):
+        return sum(
+            (-value) ** n * x ** (alpha * n + alpha - 1) / gamma(alpha * (n + 1)) for n in range(60)
+        )
+
+    def share(u):
+        return sum(
+            quad(lambda x: u(x) * mode(1 - x), *piece, epsabs=1e-14)[0] for piece in pairwise(t)
+        )
+
+    known = share(start) / share(mode) * np.exp(-2 * value) * mode(X)
+    u = fs.evolve(fs.RiemannLiouville(alpha), start, [2], tol=tol)[0]
+    assert abs(u(X) - known).max() <= min(tol, 3 * u.error_estimate) * known.max()

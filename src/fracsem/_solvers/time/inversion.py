@@ -133,7 +133,8 @@ class Inversion:
         if felt or poles.edge > 0 or not problem.form.constant:
             poles = with_eigenvalues(poles, pencil, problem.duration)
         # Growth that may never come about would cancel in the sum over the contour.
-        unsure = poles.found is None and poles.edge * problem.duration > _MOST_UNSURE_GROWTH
+        sure = 0.0 if poles.found is None else max(poles.rightmost, 0.0)
+        unsure = (poles.edge - sure) * problem.duration > _MOST_UNSURE_GROWTH
         if unsure and problem.time.is_first_derivative:
             raise OutOfReachError
         return poles

@@ -55,7 +55,7 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
     # In the transform, time is one more term, which is as large as the first time makes it.
     transformed = form.shifted(form.strength / spread**form.order)
     return Outline(
-        located(form, lasting if smooths else [initial, *lasting]),
+        _for_adjoint(located(form, lasting if smooths else [initial, *lasting]), initial),
         tuple(demand for demand in demands if not demand.data.point_mass),
         form.length / _FIRST_ELEMENTS,
         preferred,
@@ -66,6 +66,22 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
         waves=travelling_waves(problem, peak),
         mapped_tests=("continuous",) if has_mass else tests,
     )
+
+
+def _for_adjoint(singularities: Singularities, initial: Resolved) -> Singularities:
+    """Rough data inside elements feel the whole error of the adjoint's modes, not its square.
+
+    Those are singular at an end where the solution is smooth, so it gets layers too.
+    """
+    form, exponents, sizes = (
+        singularities.form,
+        singularities.exponents.copy(),
+        singularities.sizes.copy(),
+    )
+    if len(form.sides) == 1 and (initial.knots.size or initial.rough):
+        far = (-1, 0) if form.facing == "left" else (0, 1)
+        exponents[far], sizes[far] = min(exponents[far], form.order - 1), 1
+    return replace(singularities, exponents=exponents, sizes=sizes)
 
 
 def _as_planned(problem: TimeProblem) -> Resolved:

@@ -45,9 +45,11 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
     smooths = first_order and form.order >= 1 and evenly and preferred and not initial.point_mass
     demands = [Demand(s, partial(smoothing, spread, form.order, s.peak)) for s in lasting]
     if first_order:
-        demands.insert(0, Demand(initial, partial(_survival, problem, peak), is_first_state=True))
+        demands.insert(
+            0, Demand(problem.initial, partial(_survival, problem, peak), is_first_state=True)
+        )
     else:
-        demands.insert(0, Demand(initial, partial(smoothing, spread, form.order, peak)))
+        demands.insert(0, Demand(problem.initial, partial(smoothing, spread, form.order, peak)))
     has_mass = any(demand.data.point_mass for demand in demands)
     tests = ("continuous", "local")[
         :: 1 if form.order > _LOCAL_UP_TO or form.reach < spread else -1

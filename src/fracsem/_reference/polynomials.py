@@ -88,7 +88,7 @@ def trial_slopes(degree: int) -> Reals:
 
 @lru_cache(maxsize=128)
 def legendre_to_cosines(degree: int) -> Reals:
-    """Row ``n`` holds the coefficients of ``cos(k angle)`` in ``P_n(cos angle)`` (DLMF 18.5.11)."""
+    """Row ``n`` holds the coefficients of ``cos(k angle)`` in ``P_n(cos angle)``."""
     g = np.cumprod(np.append(1.0, 1 - 0.5 / np.arange(1, degree + 1)))
     n, k = np.arange(degree + 1)[:, None], np.arange(degree + 1)
     present = (k <= n) & ((n - k) % 2 == 0)

@@ -28,7 +28,7 @@ def response(signal, t, points=None):
     return quad(integrand, 0, t, epsabs=0, epsrel=1e-11, points=points, limit=500)[0]
 
 
-@pytest.mark.parametrize("alpha", [1.3, 1.6, 2])
+@pytest.mark.parametrize("alpha", [1.2, 1.35, 1.6, 2])
 def test_a_point_injection_gives_the_stable_density(alpha):
     op, x = 0.3 * fs.RiemannLiouville(alpha) - SLOPE, np.linspace(-3, 15, 301)
     result = fs.evolve(op, fs.PointMass(0, 2), [1, 4], domain=(-9, 25))

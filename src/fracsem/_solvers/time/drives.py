@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..._linalg.limits import require_memory
 from ..._model.piecewise import Piecewise
 from ..._reference.polynomials import parity
 from ..._sampling.resolved import Resolved
@@ -17,6 +18,7 @@ from .pencils import Pencil
 from .time_operator import TimeOperator
 
 _CONTINUOUS = 1e-11  # of the signals' size: a smaller jump is the error of their series
+_COPIES = 8  # of the factors, while they are computed and kept
 _MOST_KEPT = 8  # sets of factors; a new estimate of an eigenvalue makes a new contour
 
 
@@ -146,6 +148,12 @@ class Schedule:
         if key not in self._kept:
             if len(self._kept) > _MOST_KEPT:
                 self._kept.clear()
+            count = len(drive.group.signals) if drive.group else 1
+            require_memory(
+                _COPIES * count * z.nbytes * self.times.size,
+                f"a source of {count} shapes on a contour of {z.size:,} nodes",
+                "ask for a larger tol or for fewer times",
+            )
             if drive.group:
                 memory = drive.group.memories.setdefault(contour, Memory())
                 factors = self._convolutions[drive.group].factors(z, memory)

@@ -33,7 +33,7 @@ _EVEN_LOOKS, _LOOKS, _MOST_STRETCHES, _MOST_NEW = 3, 8, 64, 16
 _EDGE_LOOKS, _LATER = (0.137, 0.419, 0.853), 1e-5
 # Elements miss about a tenth of the kink under a moving edge. Steps cannot follow it past more
 # than so many unknowns.
-_MISSED_SHARE, _MOST_CROSSED = 0.1, 200
+_MISSED_SHARE, _MOST_CROSSED = 0.1, 20
 _LOOSEST = 1e-3  # a larger tolerance is treated as this
 
 InSpace = Callable[[Given, str], Resolved]

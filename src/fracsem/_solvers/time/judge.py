@@ -1,6 +1,7 @@
 """The two schemes of a plan, compared at each time."""
 
 from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 
@@ -39,7 +40,9 @@ class Judge:
         goals = schedule.times[schedule.requested]
         values = [norm.values(function) for function in fine]
         sizes = [max(float(np.abs(own).max()), problem.least_size) for own in values]
-        self.peak = max(self.peak, *sizes)
+        # A narrow first state is high on the way to the first time, which says nothing of decay.
+        counted = (schedule.times >= problem.first) | bool(problem.forcing.drives)
+        self.peak = max(self.peak, *compress(sizes, counted))
         for i, (t, size) in enumerate(zip(schedule.times.tolist(), sizes, strict=True)):
             profile = norm.profile(fine[i], size)
             if schedule.requested[i]:

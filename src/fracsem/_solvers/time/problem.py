@@ -22,14 +22,15 @@ from ..arguments import Given, checked_breakpoints, resolve_in_space
 from ..coefficients import resolve_coefficients
 from .drives import Drive
 from .forcing import Forcing
+from .injection import as_pulse
 from .poles import Poles
 from .separation import MAX_SHAPES
 from .time_operator import TimeOperator
 
 MAX_TIMES = 100_000
 # If waves turn by more than so many radians, a mesh serves times within this ratio. Else it serves
-# the widest ratio that the rounding of one reduced matrix allows.
-_MANY_TURNS, _WINDOW_RATIO, _WIDEST = 40, 8, 1e8
+# the widest: past that, one Krylov space and one contour cost more than two.
+_MANY_TURNS, _WINDOW_RATIO, _WIDEST = 40, 8, 1e4
 _SMALLEST = 1e-280  # a solution below it has underflowed, for all that errors can tell
 _LEAST_DAMPING = 0.01  # of the leading coefficient: waves that never die still spread
 _LEAST_SPREAD = 1e-10  # of the domain, well within the margin that tol leaves out
@@ -68,6 +69,8 @@ class TimeProblem:
         self.spread = self.spread_after(self.first)
         self._accuracy = Accuracy(tol, min(self.spread, form.reach))
         self.initial, self.velocity = map(self._in_space, starts, ("u0", "velocity"))
+        self.given = self.initial
+        """``u0`` as it is reported at time 0."""
         if self.velocity.mean and time.order <= 1:
             raise ValueError(
                 f"velocity needs a time_operator of an order above 1, and its order is "
@@ -105,7 +108,18 @@ class TimeProblem:
             window.times, window.duration = times[start:stop], float(times[stop - 1])
             window.first = float(window.times[window.times > 0][0])
             window.spread = self.spread_after(window.first)
+            if self.time.is_first_derivative and self.is_damped and self._damps_as_it_spreads:
+                window.initial = as_pulse(self.initial, self.form, window.spread, self.tol)
             yield window
+
+    @property
+    def _damps_as_it_spreads(self) -> bool:
+        """Whether ``spread`` is sure not to be too wide: no lower term feeds waves."""
+        rates = self.poles.factors.real
+        return bool(
+            np.isclose(self.rate, damping(self.form).min(), atol=0)
+            and np.all(np.diff(rates, axis=0) <= 0)
+        )
 
     def spread_after(self, lag: float) -> float:
         """About how far the leading terms smooth the data in this time."""

@@ -33,10 +33,10 @@ _VANISHED = 1e-4  # of its earlier size: a solution that has shrunk further call
 
 
 def initial_profile(problem: TimeProblem) -> Solution:
-    function = problem.initial.function
+    function = problem.given.function
     coefficients = np.pad(function.coefficients, ((0, 0), (0, int(function.degree == 0))))
     scheme = Scheme(Mesh._build(function.nodes), coefficients.shape[1] - 1)
-    return Solution(scheme, coefficients, problem.initial.misfit, "none")
+    return Solution(scheme, coefficients, problem.given.misfit, "none")
 
 
 class TimeTask:

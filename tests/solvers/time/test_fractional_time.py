@@ -68,6 +68,13 @@ def test_sums_of_orders_with_a_velocity(terms):
     assert_amplitudes(result, inverse(transform, times), 1e-6)
 
 
+def test_a_loose_tolerance_where_the_sum_over_the_contour_cancels():
+    start = fs.Samples([0, 0.2, 0.35, 0.7, 1], [1.1, 1.3, 0.7, 1.9, 0.6])
+    options = {"time_operator": DT + 0.1 * C(0.88), "times": np.linspace(0.05, 14, 30)}
+    loose, tight = (fs.evolve(D(1.77), start, tol=tol, **options) for tol in (1e-3, 1e-7))
+    assert loose.breakthrough(0.4) / tight.breakthrough(0.4) == pytest.approx(1, abs=1e-3)
+
+
 def test_growth_with_memory():
     times = [0.1, 3]
     result = fs.evolve(HEAT + np.pi**2 + 2, sine, times, time_operator=C(0.5))

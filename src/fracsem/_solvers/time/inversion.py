@@ -28,6 +28,9 @@ _SPARE_FOLDINGS, _MOST_FOLDINGS = (6, 8), (33, 36)
 _TAYLOR_SHARES = (1e-1, 2e-2)
 _MOST_UNSURE_GROWTH = 12  # e-foldings
 _SAME = 0.5  # a share that changes by less from mesh to mesh belongs to the data
+# Where the sum over a contour cancels, its own error shows. Past the first share of the tolerance
+# the run is repeated on contours that reach rounding, and past the second any further run has them.
+_CANCELS = (1 / 8, 1 / 500)
 _KRYLOV_SHARE = 1 / 8  # of the tolerance
 _LOST_PASS = 1e-3  # a run on a mesh that is far from enough needs this share of its error
 
@@ -55,12 +58,11 @@ class Inversion:
         )
         poles = self._poles(pencils[0])
         run = self._run(plan, pencils, poles)
-        if (
-            not self._is_exact
-            and max(o.rounding for o in run.outputs) > _KRYLOV_SHARE * problem.tol
-        ):
-            self._is_exact = True  # the sum over the contour cancels, and its own error shows
+        rounding = max(output.rounding for output in run.outputs) / problem.tol
+        if not self._is_exact and rounding > _CANCELS[0]:
+            self._is_exact = True
             run = self._run(plan, pencils, poles)
+        self._is_exact |= rounding > _CANCELS[1]
         self._difference = max(output.difference for output in run.outputs)
         return run
 
@@ -84,7 +86,7 @@ class Inversion:
             raise OutOfReachError
         self._size = transforms[0].size
         logger.info("Krylov spaces of up to %d vectors", transforms[1].size)
-        run = judge.run(self._leading, outputs)
+        run = judge.run(self._leading, outputs, transforms[1].size)
         if self._leading.size == self._times.size:
             return run
         completed = partial(self._completed, transforms, judge, goal)
@@ -97,7 +99,7 @@ class Inversion:
             batch = [schedule.batch(slice(start, start + _BATCH)) for schedule in whole]
             outputs += judge.outputs(batch[1], self._states(transforms, batch, goal))
             report("time", float(batch[1].times[-1]), self._problem.duration)
-        return judge.run(self._times, outputs)
+        return judge.run(self._times, outputs, transforms[1].size)
 
     def _states(
         self, transforms: list[Transform], schedules: list[Schedule], goal: float

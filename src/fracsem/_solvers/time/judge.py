@@ -31,8 +31,16 @@ class Judge:
         self.profile, self.faded = np.zeros((1, 1)), False
         self.peak = first_peak(problem)
 
-    def run(self, times: Reals, outputs: list[Output]) -> Run:
-        return Run(times, outputs, self.profile, self.peak, self._pencils[1].solver, self.faded)
+    def run(self, times: Reals, outputs: list[Output], vectors: int) -> Run:
+        return Run(
+            times,
+            outputs,
+            self.profile,
+            self.peak,
+            self._pencils[1].solver,
+            vectors * self._plan.size,
+            self.faded,
+        )
 
     def outputs(self, schedule: Schedule, states: list[States]) -> list[Output]:
         problem, norm, outputs = self._problem, self._norm, []

@@ -31,6 +31,8 @@ class Run(NamedTuple):
     peak: float
     """The largest size on that path."""
     solver: str
+    work: int
+    """Unknowns times steps or Krylov vectors, each of which takes several microseconds."""
     faded: bool = False
     """Whether the solution has sunk below its own errors, beyond the help of refinement."""
     completed: Callable[[], Run] | None = None

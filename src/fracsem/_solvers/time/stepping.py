@@ -23,7 +23,7 @@ from .outputs import LOST, ROUNDING, Output, Run
 from .problem import TimeProblem
 from .radau import Step, Stepper
 
-MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
+_MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
 _STAGES = (5, 7)  # of the coarse and the fine scheme; odd, so that one pole is real
 _GROWTH = 4  # step sizes are an interval over a power of this, so that factors are reused
 _DEEPEST = 24  # the highest such power: finer steps are lost in the rounding of the time
@@ -92,18 +92,23 @@ class March:
         self.faded = False
         """Whether the solution has sunk below its own errors, beyond the help of refinement."""
 
-    def run(self, size: float) -> tuple[Run, float]:
+    def run(self, size: float, most_work: int) -> tuple[Run, float]:
         """March with a first step of about ``size``; also returns the one that was accepted."""
         switches, last = self._problem.forcing.signals.switches(), self._problem.duration
         edges, sizes = [*switches[switches < last].tolist(), last], []
-        self._steps_left = budget = MAX_STEPS + _STEPS_PER_SWITCH * len(edges)
+        self._steps_left = budget = min(
+            _MAX_STEPS, most_work // self._plan.size
+        ) + _STEPS_PER_SWITCH * len(edges)
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):
                 sizes.append(self._cross(start, stop, size))
                 size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
         logger.info("%d time steps", budget - self._steps_left)
+        work = (budget - self._steps_left) * self._plan.size
         times = self._problem.times[self._problem.times > 0]
-        return Run(times, self.outputs, self.profile, self._peak, self.solver, self.faded), sizes[0]
+        return Run(
+            times, self.outputs, self.profile, self._peak, self.solver, work, self.faded
+        ), sizes[0] or size
 
     def _cross(self, start: float, stop: float, size: float) -> float:
         """Step over an interval in which the data are smooth; returns the first step's size."""

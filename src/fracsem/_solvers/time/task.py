@@ -18,11 +18,12 @@ from .inversion import Inversion
 from .outline import outline
 from .outputs import ROUNDING, Output, Run
 from .problem import TimeProblem
-from .stepping import MAX_STEPS, March
+from .stepping import March
 from .transform import OutOfReachError
 
 # Rounds are dear, and drift carries errors away from their cause.
 _BUDGET = Budget(unknowns=12_000, overshoot=10)
+_MOST_WORK = 5_000_000  # on layers, in all rounds together; about half a minute
 _STEP_SHARE = 1 / 2  # of the tolerance, for each step at first
 _FIRST_STEP = 1 / 16  # of the run; a step that is too long costs one rejection
 # The steps are to blame if no tail in space reaches this share of the difference. They then aim
@@ -43,7 +44,7 @@ class TimeTask:
     """Inverts the transform on one plan after another, or else takes steps."""
 
     def __init__(self, problem: TimeProblem) -> None:
-        self._problem, self._test = problem, ""
+        self._problem, self._test, self._work_left = problem, "", _MOST_WORK
         self._inversion = Inversion(problem) if problem.forcing.is_separated else None
         self.tol, self.budget = problem.tol, _BUDGET
 
@@ -58,6 +59,9 @@ class TimeTask:
         if not self._inversion and max(plan.tails(run.profile).max(), floor) < _BLAME * difference:
             self._step_tol *= float(np.clip(_BLAME * self.tol / difference, _TIGHTEST, 1))
         reason = _TOO_LONG if unfinished else self._reason(run)
+        self._work_left -= 0 if isinstance(plan, MappedPlan) else run.work
+        if self._work_left < 0 and self.tol < (error := estimate(difference, floor)) < np.inf:
+            floor, reason = np.inf, reason or f"the estimate is {error:.1e} {_SPENT}"
         return Attempt(partial(self._result, plan, run), difference, floor, run.profile, reason)
 
     def _result(self, plan: Plan, run: Run) -> Evolution:
@@ -91,7 +95,7 @@ class TimeTask:
             self._test, self._step_tol = plan.singularities.test, _STEP_SHARE * self.tol
             self._first_step = _FIRST_STEP * problem.duration
         march = March(problem, plan, max(self._step_tol, ROUNDING))
-        run, self._first_step = march.run(self._first_step)
+        run, self._first_step = march.run(self._first_step, max(self._work_left, 0))
         return run
 
     def _estimate(self, output: Output, run: Run) -> float:
@@ -124,9 +128,10 @@ class TimeTask:
 
 
 _TOO_LONG = (
-    f"{MAX_STEPS:,} time steps do not reach the last time. Ask for a larger tol or for earlier "
+    "the limit on time steps is reached before the last time. Ask for a larger tol or for earlier "
     "times, and continue from the last profile"
 )
+_SPENT = "at the limit on work, which waves that travel far use up; ask for a larger tol"
 _RINGS = (
     "the data excite short waves that this equation hardly damps, and they oscillate too often by "
     "the last time. Ask for a larger tol or for earlier times"

@@ -24,6 +24,7 @@ from .problem import TimeProblem
 from .radau import Step, Stepper
 
 _MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
+_STRUCTURED_COST = 4  # per unknown and step, beside a small dense system or a Krylov vector
 _STAGES = (5, 7)  # of the coarse and the fine scheme; odd, so that one pole is real
 _GROWTH = 4  # step sizes are an interval over a power of this, so that factors are reused
 _DEEPEST = 24  # the highest such power: finer steps are lost in the rounding of the time
@@ -96,15 +97,16 @@ class March:
         """March with a first step of about ``size``; also returns the one that was accepted."""
         switches, last = self._problem.forcing.signals.switches(), self._problem.duration
         edges, sizes = [*switches[switches < last].tolist(), last], []
-        self._steps_left = budget = min(
-            _MAX_STEPS, most_work // self._plan.size
-        ) + _STEPS_PER_SWITCH * len(edges)
+        cost = self._plan.size * (_STRUCTURED_COST if self.solver == "structured" else 1)
+        self._steps_left = budget = min(_MAX_STEPS, most_work // cost) + _STEPS_PER_SWITCH * len(
+            edges
+        )
         with np.errstate(all="ignore"):
             for start, stop in pairwise(edges):
                 sizes.append(self._cross(start, stop, size))
                 size = sizes[-1] * (_GROWTH if len(edges) > 2 else 1)
         logger.info("%d time steps", budget - self._steps_left)
-        work = (budget - self._steps_left) * self._plan.size
+        work = (budget - self._steps_left) * cost
         times = self._problem.times[self._problem.times > 0]
         return Run(
             times, self.outputs, self.profile, self._peak, self.solver, work, self.faded

@@ -17,6 +17,7 @@ Apply = Callable[[Values], Values]
 _INVARIANT = 1e-15  # a new direction this small beside its image is rounding
 # Rows are taken in blocks, for so many shifts at a time as stay in cache. Each row can grow a
 # solution by about 1 / _INVARIANT, so one above _LARGE is scaled down before the next block.
+# If that was too late, rows are taken one by one.
 _BLOCK, _COLUMNS, _LARGE = 12, 400, 1e80
 
 
@@ -44,18 +45,22 @@ class Reduced(NamedTuple):
     def coordinates(self, p: Values) -> Values:
         """Of the solutions in ``basis``, one column for each ``p``, by Hyman's recurrence."""
         shifts = 1 / (p - self.pole)
-        return np.hstack(
-            [self._solved(shifts[i : i + _COLUMNS]) for i in range(0, p.size, _COLUMNS)]
-        )
+        parts = []
+        for start in range(0, p.size, _COLUMNS):
+            own = shifts[start : start + _COLUMNS]
+            with np.errstate(over="ignore", invalid="ignore"):
+                x = self._solved(own, _BLOCK)
+            parts.append(x if np.isfinite(x).all() else self._solved(own, 1))
+        return np.hstack(parts)
 
-    def _solved(self, shifts: Values) -> Values:
+    def _solved(self, shifts: Values, block: int) -> Values:
         matrix, size = self.matrix, len(self.matrix)
         x = np.zeros((size, shifts.size), complex)
         x[-1] = 1
         parts = x if np.iscomplexobj(matrix) else x.view(float)
         below = (-1 / matrix.diagonal(-1)).tolist()
-        for stop in range(size, 1, -_BLOCK):
-            start = max(stop - _BLOCK, 1)
+        for stop in range(size, 1, -block):
+            start = max(stop - block, 1)
             known = (matrix[start:stop, stop:] @ parts[stop:]).view(complex)
             for j in range(stop - 1, start - 1, -1):
                 total = (matrix[j, j:stop] @ parts[j:stop]).view(complex)

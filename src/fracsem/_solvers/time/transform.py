@@ -63,7 +63,7 @@ class _Response:
         self._grow_to(size)
 
     def grow(self) -> None:
-        if self._space.size >= _MAX_SIZE:
+        if self._space.size >= _MAX_SIZE or self.earlier is None:
             raise OutOfReachError
         self._grow_to(math.ceil(_GROWTH * self._space.size))
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 ROUNDING_LEVEL = 1e-13
 ESTIMATE_SLACK = 3
@@ -37,6 +39,31 @@ class Outcome:
             f"error {self.error:.1e}, estimate {self.estimate:.1e}, {self.seconds:.2f} s"
             f" | {problem.label}" + (f" | {self.message}" if self.message else "")
         )
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Each fault opens with the part of the promise that it breaks, and a colon."""
+
+    faults: list[str]
+    error: float = math.nan
+    estimate: float = math.nan
+
+
+def judged(
+    problem: Entry, attempt: Callable[[Any], tuple[Any, str]], judge: Callable[[Any], Verdict]
+) -> Outcome:
+    """Times ``attempt``, which gives the best answer and any refusal, and judges that answer."""
+    start = time.perf_counter()
+    try:
+        answer, refusal = attempt(problem)
+        seconds = time.perf_counter() - start
+        verdict = Verdict([]) if answer is None else judge(answer)
+    except Exception as crash:  # one broken problem must not hide the rest
+        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
+    status = "refusal" if refusal else "miss" if verdict.faults else "met"
+    message = refusal or "; ".join(verdict.faults)
+    return Outcome(problem, status, seconds, verdict.error, verdict.estimate, message)
 
 
 def one_line(error: Exception) -> str:

@@ -2,51 +2,28 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 import fracsem as fs
 
-from ..outcome import ESTIMATE_SLACK, Outcome, one_line
+from ..outcome import ESTIMATE_SLACK, Outcome, Verdict, judged, one_line
 from .problem import Problem, Truth
 
 ROUNDING_LEVEL = 1e-12
 _TRUTH_SLACK = 3  # the gap between two resolutions may understate the error of either
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Each fault opens with the part of the promise that it breaks, and a colon.
-
-    ``error`` and ``estimate`` are those of the profile with the largest error.
-    """
-
-    faults: list[str]
-    error: float = math.nan
-    estimate: float = math.nan
-
-
 def run(problem: Problem, cache: Path | None = None) -> Outcome:
     """Solves one problem and judges the answer. The truth is kept in ``cache`` if given."""
     problem, truth = problem.with_truth(cache)
-    start = time.perf_counter()
-    try:
-        answer, refusal = _attempt(problem)
-        seconds = time.perf_counter() - start
-        verdict = Verdict([]) if answer is None else judge(problem, truth, answer)
-    except Exception as crash:  # one broken problem must not hide the rest
-        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
-    status = "refusal" if refusal else "miss" if verdict.faults else "met"
-    message = refusal or "; ".join(verdict.faults)
-    return Outcome(problem, status, seconds, verdict.error, verdict.estimate, message)
+    return judged(problem, _attempt, lambda answer: judge(problem, truth, answer))
 
 
 def judge(problem: Problem, truth: Truth, profiles: Sequence[fs.Solution]) -> Verdict:
+    """The verdict's error and estimate are those of the profile with the largest error."""
     if len(profiles) != len(problem.times):
         return Verdict([f"count: {len(profiles)} profiles for {len(problem.times)} times"])
     gaps = abs(np.array([profile(problem.points) for profile in profiles]) - truth.values)

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations, pairwise
 from pathlib import Path
 
@@ -15,41 +12,21 @@ from scipy.optimize import linear_sum_assignment
 
 import fracsem as fs
 
-from ..outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Outcome, one_line
+from ..outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Outcome, Verdict, judged, one_line
 from .problem import Problem, Truth
 from .truth.spectrum import Spectrum, distance
 
 NORM_SLACK = 10
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Each fault opens with the part of the promise that it breaks, and a colon.
-
-    ``error`` is the largest in a value or a shape, and ``estimate`` the largest of the modes'.
-    """
-
-    faults: list[str]
-    error: float = math.nan
-    estimate: float = math.nan
-
-
 def run(problem: Problem, cache: Path | None = None) -> Outcome:
     """Solves one problem and judges the answer. The truth is kept in ``cache`` if given."""
     problem, truth = problem.with_truth(cache)
-    start = time.perf_counter()
-    try:
-        answer, refusal = _attempt(problem)
-        seconds = time.perf_counter() - start
-        verdict = Verdict([]) if answer is None else judge(problem, truth, *answer)
-    except Exception as crash:  # one broken problem must not hide the rest
-        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
-    status = "refusal" if refusal else "miss" if verdict.faults else "met"
-    message = refusal or "; ".join(verdict.faults)
-    return Outcome(problem, status, seconds, verdict.error, verdict.estimate, message)
+    return judged(problem, _attempt, lambda answer: judge(problem, truth, *answer))
 
 
 def judge(problem: Problem, truth: Truth, values: NDArray, modes: Sequence[fs.Solution]) -> Verdict:
+    """The verdict has the largest error in a value or a shape, and the modes' largest estimate."""
     k, tol, unit, true = problem.k, problem.tol, problem.unit, truth.spectrum
     if not len(values) == len(modes) == k:
         return Verdict([f"count: {len(values)} values and {len(modes)} modes for k = {k}"])

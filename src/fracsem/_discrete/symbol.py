@@ -55,17 +55,20 @@ def damping(form: Form) -> Reals:
     return np.asarray(-leading_symbol(form).real.max(axis=0))
 
 
+def wave_factors(form: Form, wavenumbers: Reals) -> Values:
+    """The whole symbol, ``(wavenumbers, 2, places)``; a constant form has one place."""
+    total: Values = np.zeros((1, 1, 1), complex)
+    for part, values in zip(form.parts, form.samples, strict=True):
+        own = symbol(part, values[:1] if form.constant else values)
+        # The shortest waves would magnify the rounding of i^order.
+        own = np.where(np.abs(own.real) > _ROUNDING * np.abs(own), own, 1j * own.imag)
+        total = total + own * wavenumbers[:, None, None] ** part.order
+    return total
+
+
 def fastest_growth(form: Form) -> float:
     """About the highest rate at which any wave grows under ``u_t = op u``, at any place."""
-    wavenumbers = np.exp(_LOG_WAVES)[:, None, None] / form.length
-    pairs = zip(form.parts, form.samples, strict=True)
-    rates = sum(_real_part(symbol(p, values)) * wavenumbers**p.order for p, values in pairs)
-    return float(np.max(rates))
-
-
-def _real_part(values: Values) -> Reals:
-    """Without the rounding of ``i^order``, which the shortest waves would magnify."""
-    return np.where(np.abs(values.real) > _ROUNDING * np.abs(values), values.real, 0.0)
+    return float(wave_factors(form, np.exp(_LOG_WAVES) / form.length).real.max())
 
 
 def decisive_layer(form: Form, least_order: float = 0.0) -> float:

@@ -31,9 +31,6 @@ class MappedComparison:
         assert isinstance(function, Mapped)
         return function.on_grid(self._count).take(self._chosen)
 
-    def largest(self, function: Series) -> float:
-        return float(np.abs(self.values(function)).max())
-
     def difference(self, coarse: Mapped, fine: Mapped) -> tuple[float, float]:
         values = self.values(fine)
         size = float(np.abs(values).max())

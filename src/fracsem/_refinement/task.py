@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     preferred_tests: tuple[str, ...] = ()
     """Test spaces to try before those that the operator suggests."""
     mapped: bool = False
-    """Whether ``attempt`` takes a ``MappedPlan``. The other fields matter only to such a plan."""
+    """Whether ``attempt`` takes a ``MappedPlan``. The rest, but for ``waves``, is for that."""
     coefficients: Mapping[int, Resolved] = MappingProxyType({})
     nonzero_ends: tuple[str, ...] = ()
     lobes: float = 0.0
@@ -49,6 +49,7 @@ class Outline(NamedTuple):
     on_maps: Singularities | None = None
     """Where these differ from those for layers."""
     waves: Waves | None = None
+    """Short waves that the first plan, of either kind, must hold."""
     mapped_tests: tuple[str, ...] = ("local", "continuous")
     """The first that serves is taken."""
 

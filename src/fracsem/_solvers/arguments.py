@@ -17,7 +17,7 @@ from .._sampling.samples import Samples
 from .._types import Reals
 
 MAX_BREAKPOINTS = 1000
-_LOOSEST = 1e-3  # two very coarse solutions can agree by chance
+LOOSEST = 1e-3  # two very coarse solutions can agree by chance
 _SAME_END = 1e-12  # data that reach this little beyond (0, 1) were meant to end there
 
 Given: TypeAlias = complex | Function | PointMass
@@ -59,7 +59,7 @@ def _extent(given: object) -> tuple[float, float]:
 def checked_tolerance(tol: float) -> float:
     if not 0 < checks.real("tol", tol) < 1:
         raise ValueError(f"tol must satisfy 0 < tol < 1, such as 1e-8, got {tol!r}")
-    return min(float(tol), _LOOSEST)
+    return min(float(tol), LOOSEST)
 
 
 def checked_breakpoints(

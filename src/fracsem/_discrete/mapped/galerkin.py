@@ -3,113 +3,25 @@
 A term of order ``a`` gives ``-(v', k * u')``, where the kernel ``k`` is a multiple of
 ``r^(1-a)``. At an end, trial functions vanish as solutions do, and test functions as those of the
 adjoint.
-
-An element's *coordinates* are its value at the tip and then ``p`` at its nodes, for the function
-``value + t^exponent p(t)``. Rows and columns run element by element: bubbles, then right node.
 """
 
 import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import accumulate, combinations, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._model.mapped import BESIDE, LINE
 from ..._model.scheme import Scheme
-from ..._reference.mapped_integrals import from_tip, logarithmic_from_tip, soft_log
-from ..._reference.unit_rules import Nodes, at_rule, on_chebyshev, radau_nodes, tanh_sinh
+from ..._reference.unit_rules import on_chebyshev, radau_nodes, tanh_sinh
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..form import Form, Part
 from ..kernels import Kernel, LaplacianHalf
+from .continuous import Element, Joining
+from .power_kernel import PowerKernel
 from .system import MappedSystem
-
-# This near order 1, the Laplacian's kernel is taken less a constant, which has a pole there.
-_NEAR_LOGARITHM = 0.3
-# Below this order a term is taken as (v, k' * u'). Near a tip, the constant in k * u' would
-# outweigh all that a slope v' is meant to see.
-_LOW_ORDER = 0.92
-
-
-class _Density(NamedTuple):
-    """The measure ``t^(exponent-1) p(t) dt``, where ``matrix`` takes coordinates to ``p``."""
-
-    exponent: float
-    matrix: Reals
-
-
-class _Element(NamedTuple):
-    rows: slice
-    """Of its ``p`` among all coordinates. The value at the tip comes just before."""
-    nodes: Nodes
-    width: float
-    power: float
-    sign: int
-    """1 if the tip is the left node, and else -1."""
-    trial: float
-    test: float
-    """The exponents of the two kinds of function."""
-
-    @property
-    def coordinates(self) -> slice:
-        return slice(self.rows.start - 1, self.rows.stop)
-
-    @property
-    def edges(self) -> tuple[int, ...]:
-        """The coordinates at the left and the right node."""
-        return (self.rows.start - 1, self.rows.stop - 1)[:: self.sign]
-
-    def slope(self, exponent: float) -> _Density:
-        """``u' dx``."""
-        matrix = np.zeros((self.nodes.count, self.nodes.count + 1))
-        matrix[:, 1:] = self.sign * self.nodes.euler
-        matrix.ravel()[1 :: self.nodes.count + 2] += self.sign * exponent
-        return _Density(exponent, matrix)
-
-    def test_values(self) -> list[_Density]:
-        """The two terms of ``v dx``."""
-        count, scale = self.nodes.count, self.width * self.power
-        constant = np.zeros((count, count + 1))
-        constant[:, 0] = scale
-        weighted = scale * np.eye(count, count + 1, 1)
-        return [_Density(self.power, constant), _Density(self.power + self.test, weighted)]
-
-    def masses(self, density: _Density, degree: int) -> Reals:
-        """From coordinates to the masses at the points of ``tanh_sinh(degree)``."""
-        rule = tanh_sinh(degree)
-        weights = np.exp(density.exponent * rule.logs) * rule.weights
-        return np.asarray(weights[:, None] * (at_rule(self.nodes, degree) @ density.matrix))
-
-
-class _Joining:
-    """Between coordinates and unknowns, which are the bubbles and the inner nodes' values."""
-
-    def __init__(self, elements: list[_Element]) -> None:
-        hats = np.zeros((elements[-1].rows.stop, len(elements) + 1))
-        for i, element in enumerate(elements):
-            rows, (tip, far) = element.rows, (i, i + 1)[:: element.sign]
-            hats[rows.start - 1, tip], hats[rows, tip], hats[rows, far] = 1, -1, 1
-        self._hats, self.ends = hats[:, 1:-1], hats[:, [0, -1]]
-        own = [np.arange(e.rows.start, e.rows.stop) for e in elements]
-        self._sources = np.concatenate(own)[:-1]
-        self._nodes = [e.rows.stop - i - 2 for i, e in enumerate(elements[:-1])]
-
-    def spread(self, states: Values) -> Values:
-        bubbles = states.copy()
-        bubbles[self._nodes] = 0
-        coordinates = self._hats @ states[self._nodes]
-        coordinates[self._sources] += bubbles
-        return np.asarray(coordinates)
-
-    def collect(self, rows: Values, *, signs: bool = True) -> Values:
-        collected = rows[self._sources]
-        collected[self._nodes] = (self._hats if signs else abs(self._hats)).T @ rows
-        return np.asarray(collected)
-
-    def fold(self, matrix: Values) -> Values:
-        return self.collect(self.collect(matrix).T).T
 
 
 class Galerkin(MappedSystem):
@@ -125,7 +37,7 @@ class Galerkin(MappedSystem):
         self._elements = self._laid_out(end_exponents)
         self._size = self._elements[-1].rows.stop
         self.exponents = np.array([element.trial for element in self._elements])
-        self._joining = _Joining(self._elements)
+        self._joining = Joining(self._elements)
         self._halves: dict[tuple[float, bool], dict[str, Reals]] = {}
         self._terms = [self._term(part) for part in form.parts]
         self.matrix = self._joining.fold(sum(self._terms[1:], self._terms[0]))
@@ -191,7 +103,7 @@ class Galerkin(MappedSystem):
             for i, e in enumerate(self._elements)
         ]
 
-    def _laid_out(self, end_exponents: tuple[float, float]) -> list[_Element]:
+    def _laid_out(self, end_exponents: tuple[float, float]) -> list[Element]:
         order, elements, stop = self.form.order, [], 0
         ends = dict(zip((0, len(self._degrees) - 1), end_exponents, strict=True))
         for i, (signed, count) in enumerate(zip(self._maps.tolist(), self._degrees, strict=True)):
@@ -202,7 +114,7 @@ class Galerkin(MappedSystem):
             own = radau_nodes(count, round(power * (trial + test + 1 - order)) if power > 1 else 1)
             rows, sign = slice(stop + 1, stop := stop + 1 + count), 1 if signed > 0 else -1
             elements.append(
-                _Element(rows, own, self._widths[i], power, sign, power * trial, power * test)
+                Element(rows, own, self._widths[i], power, sign, power * trial, power * test)
             )
         return elements
 
@@ -213,7 +125,7 @@ class Galerkin(MappedSystem):
         for element in self._elements:
             rule = tanh_sinh(2 * element.nodes.count)
             weights = element.width * element.power * np.exp(element.power * rule.logs)
-            tests = _values(element, element.test).T * (weights * rule.weights)
+            tests = element.values(element.test).T * (weights * rule.weights)
             rules.append((slice(stop, stop := stop + weights.size), tests))
         return rules
 
@@ -231,11 +143,11 @@ class Galerkin(MappedSystem):
             rows = element.coordinates
             factors = coefficient[points] if coefficient.size > 1 else coefficient
             if not part.kernel:
-                matrix[rows, rows] = tests @ (factors * _values(element, element.trial))
+                matrix[rows, rows] = tests @ (factors * element.values(element.trial))
                 continue
             slopes = element.masses(element.slope(element.trial), 2 * element.nodes.count)
             factors = factors if part.kernel.side == "left" else -factors
-            matrix[rows, rows] = _values(element, element.test).T @ (factors * slopes)
+            matrix[rows, rows] = element.values(element.test).T @ (factors * slopes)
         return matrix
 
     def _times_coefficient(self, part: Part, matrix: Reals) -> Values:
@@ -263,10 +175,10 @@ class Galerkin(MappedSystem):
         """``-(v', k * u')`` in coordinates. The two sides of one order share their work."""
         key = kernel.order, isinstance(kernel, LaplacianHalf)
         if key not in self._halves:
-            self._halves[key] = self._both_sides(_PowerKernel(*key))
+            self._halves[key] = self._both_sides(PowerKernel(*key))
         return self._halves[key][kernel.side]
 
-    def _both_sides(self, kernel: "_PowerKernel") -> dict[str, Reals]:
+    def _both_sides(self, kernel: PowerKernel) -> dict[str, Reals]:
         left, right = np.zeros((2, self._size, self._size))
         sent, felt = [], []
         for element in self._elements:
@@ -286,7 +198,7 @@ class Galerkin(MappedSystem):
                 [sent[-1]] if alike else [element.masses(t, element.nodes.count) for t in tests]
             )
             felt.append(sum(masses[1:], masses[0]).T)
-        reaches = [_to_edges(element) for element in self._elements]
+        reaches = [element.to_edges() for element in self._elements]
         for i, j in combinations(range(len(reaches)), 2):
             first, second = self._elements[i].coordinates, self._elements[j].coordinates
             gap = sum(self._widths[i + 1 : j])
@@ -299,72 +211,9 @@ class Galerkin(MappedSystem):
         }
 
 
-class _PowerKernel:
-    """``scale * r^excess / Gamma(1 + excess)``, or ``scale * soft_log(r, excess)``."""
-
-    def __init__(self, order: float, laplacian: bool) -> None:
-        self.low = order < _LOW_ORDER
-        self._excess = excess = -order if self.low else 1 - order
-        self._soft = laplacian and abs(1 - order) < _NEAR_LOGARITHM and not self.low
-        self._known: dict[tuple[object, ...], Reals] = {}
-        self.scale = 1.0
-        if self._soft:
-            self.scale = 1 / (math.pi * _sinc(excess / 2) * math.gamma(1 + excess))
-        elif laplacian:
-            self.scale = 1 / (2 * math.cos(math.pi * order / 2))
-
-    def at(self, distances: Reals) -> Reals:
-        excess = self._excess
-        if self._soft:
-            return soft_log(np.log(distances), excess)
-        return np.asarray(distances**excess * ((1 + excess) / math.gamma(2 + excess)))
-
-    def within(self, element: _Element, outer: _Density, inner: _Density) -> Reals:
-        """The double integral over inner points that are nearer the tip than the outer ones."""
-        key = element.nodes, element.width, element.power, outer.exponent, inner.exponent
-        if key not in self._known:  # mirror images share it
-            self._known[key] = self._between_nodes(*key)
-        return np.asarray(outer.matrix.T @ self._known[key] @ inner.matrix)
-
-    def _between_nodes(
-        self, own: Nodes, width: float, power: float, outer: float, inner: float
-    ) -> Reals:
-        excess = self._excess
-        rule, basis = tanh_sinh(2 * own.count), at_rule(own, 2 * own.count)
-        logs, lead = math.log(width) + power * rule.logs, inner / power
-        exponents = (outer + inner) * rule.logs
-        gram = basis.T * (np.exp(exponents + excess * logs) * rule.weights) @ basis
-        if self._soft:
-            rest = basis.T * (np.exp(exponents) * soft_log(logs, excess) * rule.weights) @ basis
-            sums = gram @ logarithmic_from_tip(own, power, lead, excess)
-            sums += rest @ from_tip(own, power, lead, 1)
-        else:
-            sums = gram @ from_tip(own, power, lead, 1 + excess)
-        return np.asarray(sums / power)
-
-
 def _exponent_inside(order: float, power: float) -> int:
     """A whole power of ``t``, about that at an end, and low enough for a point load's answer."""
     exponent = math.ceil(power * order / 2)
     if order <= 1:
         return exponent
     return min(exponent, max(math.ceil(round(power * (order - 1), 6)), 2))
-
-
-def _sinc(x: float) -> float:
-    return math.sin(math.pi * x) / (math.pi * x) if x else 1.0
-
-
-def _values(element: _Element, exponent: float) -> Reals:
-    """From coordinates to values at the element's ``places``."""
-    count = 2 * element.nodes.count
-    weights = np.exp(exponent * tanh_sinh(count).logs)[:, None]
-    values = np.ones((weights.size, element.nodes.count + 1))
-    np.multiply(weights, at_rule(element.nodes, count), out=values[:, 1:])
-    return values
-
-
-def _to_edges(element: _Element) -> tuple[Reals, ...]:
-    """From the points of ``tanh_sinh(count)`` to the element's left and right node."""
-    logs = element.power * tanh_sinh(element.nodes.count).logs
-    return (element.width * np.exp(logs), -element.width * np.expm1(logs))[:: element.sign]

@@ -19,7 +19,7 @@ from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
 from ..._sampling.samples import Samples
 from ..._types import Reals
-from ..arguments import Given
+from ..arguments import LOOSEST, Given
 from .drives import Drive, Group
 from .separation import InseparableError, Separation
 from .signals import Signals, horizons
@@ -34,7 +34,6 @@ _EDGE_LOOKS, _LATER = (0.137, 0.419, 0.853), 1e-5
 # Elements miss about a tenth of the kink under a moving edge. Steps cannot follow it past more
 # than so many unknowns.
 _MISSED_SHARE, _MOST_CROSSED = 0.1, 20
-_LOOSEST = 1e-3  # a larger tolerance is treated as this
 
 InSpace = Callable[[Given, str], Resolved]
 
@@ -104,7 +103,7 @@ class Forcing:
             require_resolved(mean, "source")
             times, mixing, signals = separation.separated(mean)
             shapes = tuple(map(self.source_at, times))
-            self._require_fixed_edges(shapes, mean)
+            self._require_fixed_edges(shapes)
         except InseparableError:
             self._require_slow_edges()
             self.is_separated, mean = False, self._in_time(watch.mean, "source", _SIGNAL_TOL)
@@ -121,7 +120,7 @@ class Forcing:
             self.uncertainty = max(self.uncertainty, mean.uncertainty, misfit)
         self._signals += [mean] if mean.mean else []
 
-    def _require_fixed_edges(self, shapes: tuple[Resolved, ...], mean: Resolved) -> None:
+    def _require_fixed_edges(self, shapes: tuple[Resolved, ...]) -> None:
         """An edge may move by less than the watched places are apart."""
         known = {item.point for shape in shapes for item in shape.rough}
         if known.difference(self._form.domain, self._form.marked.tolist()):
@@ -142,7 +141,7 @@ class Forcing:
                 crossed = max(crossed, path * (curvature / self._tol) ** (1 / form.order))
         if crossed > _MOST_CROSSED:
             enough = 10 ** np.ceil(np.log10(self._tol * (crossed / _MOST_CROSSED) ** form.order))
-            remedy = f"; ask for tol = {enough:g}" if enough <= _LOOSEST else ""
+            remedy = f"; ask for tol = {enough:g}" if enough <= LOOSEST else ""
             raise ToleranceError(
                 f"tol = {self._tol:g} is out of reach: the source has a jump that moves, and the "
                 f"solution is rough all along its path{remedy}"

@@ -34,6 +34,7 @@ class Pencil(ABC):
 
     def __init__(self) -> None:
         self._solvers: dict[float, tuple[Solve, Solve]] = {}
+        self._wholes: dict[float, Values] = {}
         self.load_of = cache(self._load)
 
     @property
@@ -48,6 +49,16 @@ class Pencil(ABC):
 
     def mass(self, states: Values) -> Values:
         return self._mass(states / self._scales)
+
+    def image(self, pole: float, states: Values, *, polished: bool = True) -> Values:
+        """``(pole M - A)^-1 M states``."""
+        return self.solve(pole, self.mass(states), polished=polished)
+
+    def whole_image(self, pole: float) -> Values:
+        """The matrix of ``image``, which all drives share."""
+        if pole not in self._wholes:
+            self._wholes[pole] = self.image(pole, np.eye(self.size))
+        return self._wholes[pole]
 
     def extension(self, pole: float, end: int) -> Values:
         """The state with the value 1 at one end that ``pole M - A`` takes to nothing."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..._discrete.form import Form
-from ..._discrete.symbol import symbol
+from ..._discrete.symbol import wave_factors
 from ..._linalg.resolvent import Space
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
@@ -18,7 +18,6 @@ from .pencils import Pencil
 from .time_operator import TimeOperator
 
 _LOG_WAVES = np.arange(-3, 60, 0.125)  # of the wavenumbers per domain length
-_ROUNDING = 1e-12  # a real part below this share of a term is none
 _PROBE_SIZE, _SETTLED = 36, 1e-7  # vectors in the search for eigenvalues; a settled residual
 _MOVES, _APPROACH = 4, 0.05  # the search moves so often, to this share of its distance
 _DEAD = 10  # e-foldings
@@ -57,13 +56,7 @@ class Poles:
     @cached_property
     def factors(self) -> Values:
         """By wavenumber from 0 on, its sign, and place."""
-        form, waves = self.form, np.append(0, np.exp(_LOG_WAVES))[:, None, None] / self.form.length
-        total: Values = np.zeros((1, 1, 1), complex)
-        for part, values in zip(form.parts, form.samples, strict=True):
-            own = symbol(part, values[:1] if form.constant else values)
-            own = np.where(np.abs(own.real) > _ROUNDING * np.abs(own), own, 1j * own.imag)
-            total = total + own * waves**part.order
-        return total
+        return wave_factors(self.form, np.append(0, np.exp(_LOG_WAVES)) / self.form.length)
 
     @cached_property
     def points(self) -> Values:
@@ -119,10 +112,7 @@ def with_eigenvalues(poles: Poles, pencil: Pencil, duration: float) -> Poles:
 
 def _nearest(pencil: Pencil, centre: float) -> tuple[Values, Values]:
     """Approximate eigenvalues by distance, and their residuals."""
-
-    def image(states: Values) -> Values:
-        return pencil.solve(centre, pencil.mass(states))
-
+    image = partial(pencil.image, centre)
     start = image(image(np.random.default_rng(0).standard_normal((pencil.size, 1))))[:, 0]
     space = Space(start, [image], image, centre)
     space.extend(min(_PROBE_SIZE + 1, pencil.size // 2))

@@ -56,9 +56,8 @@ class _Response:
         self.drive, self._pencil, self._pole = drive, pencil, poles[len(poles) // 2]
         rows, self.direct = drive.rows(pencil, self._pole)
         self._start = pencil.solve(self._pole, rows)[:, 0]
-        self._exact = partial(self._image, self._pole, polished=True)
-        maps = [partial(self._image, pole, polished=False) for pole in poles]
-        self._space = Space(self._start, maps, self._exact, self._pole)
+        maps = [partial(pencil.image, pole, polished=False) for pole in poles]
+        self._space = Space(self._start, maps, partial(pencil.image, self._pole), self._pole)
         self.earlier: Reduced | None = None
         self._grow_to(size)
 
@@ -72,16 +71,13 @@ class _Response:
         if (
             pencil.is_dense and size > max(_WHOLE * pencil.size, 2 * _FIRST_SIZE)
         ) or size > pencil.size - 3:
-            whole = self._exact(np.eye(pencil.size))
+            whole = pencil.whole_image(self._pole)
             self.reduced, self.earlier = Reduced.of(None, whole, self._start, self._pole), None
             return
         known = self.reduced if self.earlier else None
         space.extend(size)
         self.reduced = space.reduced(size)
         self.earlier = None if space.is_invariant else known or space.reduced(int(size / _GROWTH))
-
-    def _image(self, pole: float, states: Values, *, polished: bool) -> Values:
-        return self._pencil.solve(pole, self._pencil.mass(states), polished=polished)
 
 
 class Transform:
@@ -105,13 +101,10 @@ class Transform:
         self._responses = [_Response(pencil, drive, shifts, size) for drive in schedule.drives]
         self._edge = max(poles.edge, 0.0)
         if self._edge * schedule.lags[1] > _LARGEST_EXPONENT:
+            shift = ", or subtract a constant c from op to get u exp(-c t)"
             raise FracsemError(
                 f"the solution grows past the range of floats before t = {schedule.lags[1]:g}; ask "
-                "for earlier times"
-                + (
-                    ", or subtract a constant c from op to get u exp(-c t)"
-                    * poles.time.is_first_derivative
-                )
+                f"for earlier times{shift if poles.time.is_first_derivative else ''}"
             )
         self._goal = 0.0
 
@@ -177,9 +170,11 @@ class Transform:
         rounding = (_ROUNDING + math.exp(-self._foldings)) * unit * terms
         if response.direct is not None:
             states = states + response.direct * schedule.values(response.drive)
-        if response.drive.group:
-            rounding = rounding + schedule.doubts(response.drive) * pencil.sizes(states)
-        return States(states, change, rounding, ignored * pencil.sizes(states).max() + 0 * change)
+        if response.drive.group or ignored:
+            sizes = pencil.sizes(states)
+            rounding = rounding + schedule.doubts(response.drive) * sizes
+            ignored *= float(sizes.max())
+        return States(states, change, rounding, np.full(change.size, ignored))
 
     def _sum(self, coordinates: Values, factors: Values) -> Values:
         sums = coordinates @ factors

@@ -11,22 +11,56 @@ WIDE = fs.Samples([0, 200], [2, 2])
 X = np.concatenate([[2e-8], np.linspace(0.01, 0.99, 15), [1 - 2e-8]])
 
 
+def _parabola(x):
+    """It has ``u'' = 2``, and is zero at 0 and 200."""
+    return x * (x - 200)
+
+
 @pytest.mark.parametrize(
-    ("name", "call"),
+    ("call", "expected"),
     [
-        ("f", lambda **domain: fs.solve(HEAT, WIDE, **domain)),
-        ("f", lambda **domain: fs.solve(HEAT, fs.solve(HEAT, 1, domain=(-1, 1)), **domain)),
-        ("a coefficient", lambda **domain: fs.solve(HEAT - WIDE, 1, **domain)),
-        ("weight", lambda **domain: fs.eigs(HEAT, 1, weight=WIDE, **domain)[1][0]),
-        ("u0", lambda **domain: fs.evolve(HEAT, WIDE, [0.1], **domain)[0]),
-        ("source", lambda **domain: fs.evolve(HEAT, 0, [0.1], source=WIDE, **domain)[0]),
+        (lambda: fs.solve(HEAT, WIDE), _parabola(50)),
+        (lambda: fs.solve(WIDE * HEAT, 4), _parabola(50)),
+        (lambda: fs.solve(fs.Derivative() @ (WIDE * fs.Derivative()), 4), _parabola(50)),
+        (lambda: fs.solve(HEAT, 2, nonlinear=lambda x, u: 0 * u, guess=WIDE), _parabola(50)),
+        (lambda: fs.solve(HEAT, fs.solve(HEAT, 0, domain=(0, 200), bc=(2, 2))), _parabola(50)),
+        (lambda: fs.eigs(HEAT, 1, weight=WIDE)[1][0], 0.05),
+        (lambda: fs.evolve(HEAT, WIDE, [1])[0], 2),
+        (lambda: fs.evolve(HEAT, 0, [1], source=WIDE)[0], 2),
+        (lambda: fs.apply(WIDE * HEAT, _parabola), 4),
     ],
 )
-def test_data_that_a_default_domain_cuts_off_give_a_warning(name, call):
-    with pytest.warns(UserWarning, match=f"^{name} is given on.*domain was left out") as caught:
-        u = call()
-    assert caught[0].filename == __file__
-    assert u(0.5) == call(domain=(0, 1))(0.5)
+def test_a_domain_that_is_left_out_is_that_of_the_data(call, expected):
+    u = call()
+    assert u.domain == (0, 200)
+    assert u(50) == pytest.approx(expected, rel=1e-5)
+
+
+def test_a_solution_on_the_line_brings_the_line():
+    """``(1 - d^2/dx^2)^2 u`` is twice a unit mass at 0 for ``u = (1 + |x|) exp(-|x|) / 2``."""
+    load = fs.solve(1 - HEAT, fs.PointMass(0, 2), domain=(-np.inf, np.inf))
+    assert fs.solve(1 - HEAT, load)(-3) == pytest.approx(2 * np.exp(-3), abs=1e-7)
+
+
+def test_data_that_disagree_ask_for_a_domain_that_works():
+    op = fs.Samples([-50, 100], [1, 1]) * HEAT
+    with pytest.raises(ValueError, match=r"f is given on .* a coeff.* domain=\(0.0, 100.0\)"):
+        fs.solve(op, WIDE)
+    assert fs.solve(op, WIDE, domain=(0, 100))(50) == pytest.approx(-2500)
+    with pytest.raises(ValueError, match="no interval in common"):
+        fs.evolve(HEAT, WIDE, [1], source=fs.Samples([300, 400], [1, 1]))
+
+
+def test_ends_that_differ_by_rounding_agree():
+    short = fs.Samples([0, np.nextafter(200, 0)], [1, 1])
+    u = fs.solve(short * HEAT, WIDE, breakpoints=[200])
+    assert u([50, 200]) == pytest.approx([_parabola(50), 0], abs=1e-6)
+
+
+def test_data_outside_the_domain_or_in_time_do_not_set_it():
+    assert fs.evolve(HEAT, 2, [1], bc=(WIDE, WIDE)).domain == (0, 1)
+    outside = fs.Samples([-5, 5], [1, 1])
+    assert fs.solve(fs.FractionalLaplacian(0.5), 0, exterior=outside).domain == (0, 1)
 
 
 def test_an_explicit_unit_interval_may_not_contradict_a_scheme():

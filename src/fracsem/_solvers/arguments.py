@@ -1,6 +1,5 @@
 """Arguments that every kind of problem takes."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeAlias
@@ -11,19 +10,19 @@ from .._discrete.conditions import with_conditions
 from .._discrete.form import Form
 from .._model import checks
 from .._model.conditions import Condition
-from .._model.operators import Coefficient, Function, Operator, as_operator
+from .._model.operators import Coefficient, Divergence, Function, Operator, as_operator
 from .._model.point_mass import PointMass
 from .._results.solution import Solution
 from .._sampling.in_box import in_box
 from .._sampling.panels import Accuracy
 from .._sampling.resolution import resolve
 from .._sampling.resolved import Resolved, Roughness
-from .._sampling.samples import Samples
+from .._sampling.samples import FORGIVEN_ULPS, Samples
 from .._types import Reals
 
 MAX_BREAKPOINTS = 1000
 LOOSEST = 1e-3  # two very coarse solutions can agree by chance
-_SAME_END = 1e-12  # data that reach this little beyond (0, 1) were meant to end there
+_SAME_END = 1e-12  # of the length: ends that were summed from many steps differ by this much
 
 Given: TypeAlias = complex | Function | PointMass
 """A number, a function, ``Samples``, a ``Solution`` or a ``PointMass``."""
@@ -44,25 +43,50 @@ UNIT_INTERVAL: tuple[float, float] = _LeftOut((0, 1))
 def checked_domain(
     domain: tuple[float, float], op: Operator, data: Mapping[str, object]
 ) -> tuple[float, float]:
-    """Warns if ``domain`` was left out, and so cuts off part of a coefficient or of ``data``."""
-    if domain is UNIT_INTERVAL:
-        functions = [f for term in as_operator(op)._terms for f in term.functions]
-        for name, given in [*data.items(), *(("a coefficient", f) for f in functions)]:
-            left, right = _extent(given)
-            if left <= 0 and right >= 1 and right - left > 1 + _SAME_END:
-                warnings.warn(
-                    f"{name} is given on ({left:g}, {right:g}), but domain was left out and is "
-                    f"(0, 1); pass domain=({left}, {right}) to use it all, or domain=(0, 1)",
-                    stacklevel=4,
-                )
-                break
-    return checks.stretch(domain)
+    """Return ``domain``, or if it was left out that of the data, or else (0, 1).
+
+    ``data`` holds the call's other functions of ``x`` by name. Those that are ``Samples`` or a
+    ``Solution`` have a domain, as may the coefficients of ``op``, and all must agree to rounding.
+    """
+    if domain is not UNIT_INTERVAL:
+        return checks.stretch(domain)
+    named = [*data.items(), *(("a coefficient", f) for f in _coefficients(op))]
+    own = [(name, given.domain) for name, given in named if isinstance(given, Samples | Solution)]
+    if not own:
+        return checks.stretch(domain)
+    first_name, first = own[0]
+    lefts, rights = zip(*(ends for _, ends in own), strict=True)
+    shared = max(lefts), min(rights)
+    for name, ends in own[1:]:
+        if not _agree(first, ends):
+            remedy = (
+                f"pass the domain that you mean, such as domain={shared}, which all the data cover"
+                if shared[0] < shared[1]
+                else "the data have no interval in common, so check their x and its unit"
+            )
+            raise ValueError(
+                f"domain was left out, and {first_name} is given on {first} but {name} on {ends}; "
+                f"{remedy}"
+            )
+    return checks.stretch(domain if _agree(domain, shared) else shared)
 
 
-def _extent(given: object) -> tuple[float, float]:
-    if isinstance(given, Samples):
-        return float(given.x[0]), float(given.x[-1])
-    return given.domain if isinstance(given, Solution) else UNIT_INTERVAL
+def _coefficients(op: Operator) -> list[Function]:
+    """List the functions in ``op``, with those under ``Derivative() @``."""
+    functions: list[Function] = []
+    for term in as_operator(op)._terms:
+        functions += term.functions
+        if isinstance(term.derivative, Divergence):
+            functions += term.derivative.functions
+    return functions
+
+
+def _agree(first: tuple[float, float], second: tuple[float, float]) -> bool:
+    """Tell whether two domains differ only by rounding."""
+    if is_infinite(first) or is_infinite(second):
+        return bool(np.isclose(first, second, rtol=_SAME_END, atol=0).all())
+    slack = _SAME_END * (first[1] - first[0]) + FORGIVEN_ULPS * np.spacing(np.abs(first).max())
+    return bool(np.abs(np.subtract(first, second)).max() <= slack)
 
 
 def stated_form(
@@ -100,7 +124,11 @@ def checked_breakpoints(
     if isinstance(breakpoints, tuple) and not breakpoints:
         return np.empty(0)
     points = np.unique(checks.reals(name, breakpoints))
-    outside = points[(points < domain[0]) | (points > domain[1])]
+    # A domain that was taken from data may end a few floats short of the round number.
+    slack = FORGIVEN_ULPS * np.spacing(
+        max((abs(end) for end in domain if np.isfinite(end)), default=0)
+    )
+    outside = points[(points < domain[0] - slack) | (points > domain[1] + slack)]
     if outside.size:
         raise ValueError(f"{name} must lie in the domain {domain}, got {outside[0]}")
     if points.size > MAX_BREAKPOINTS:
@@ -108,7 +136,7 @@ def checked_breakpoints(
             f"{name} may hold at most {MAX_BREAKPOINTS:,} points, got {points.size:,}; "
             "give tabulated data as Samples"
         )
-    return points
+    return np.unique(np.clip(points, *domain))
 
 
 def is_infinite(domain: tuple[float, float]) -> bool:

@@ -266,7 +266,7 @@ def test_backward_diffusion_is_refused(op):
         ({"times": [2, 1]}, "times"),
         ({"times": [np.nan]}, "times"),
         ({"u0": lambda x: np.nan * x}, "u0"),
-        ({"u0": fs.Samples([0, 0.5], [1, 1])}, "u0"),
+        ({"u0": fs.Samples([0, 0.5], [1, 1]), "domain": (0, 1)}, "u0"),
         ({"source": lambda x, t: np.ones(3)}, "source"),
         ({"bc": (np.sin, 0)}, "Caputo"),
         ({"bc": (0, lambda t: np.nan * t)}, "bc"),

@@ -16,7 +16,7 @@ from ..._results.solution import Solution
 from ..._sampling.samples import Samples
 from ..._threads import on_one_blas_thread
 from ..._types import Reals
-from ..arguments import Given, checked_breakpoints, checked_tolerance
+from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .image import Image
 from .of_function import Division
 from .operand import Stretch
@@ -39,7 +39,7 @@ def apply(
 ) -> Solution:
     """``op u`` as a ``Solution``, whose ``solver`` is ``"none"``; see :doc:`/apply`.
 
-    ``u`` is a number or a function, on ``domain`` or else on (0, 1), or ``Samples`` or a
+    ``u`` is a number or a function, on a ``domain`` as in ``solve``, or ``Samples`` or a
     ``Solution``, which bring their own domain. Left-sided terms start at its left end, and a
     Laplacian takes ``u`` as zero outside. ``breakpoints`` mark rough points and narrow features.
 
@@ -48,6 +48,8 @@ def apply(
     of the domain of one, it may grow. For ``Samples`` the result is exact for the interpolant.
     """
     op, tol, function = as_operator(op), checked_tolerance(tol), _checked(u)
+    if domain is None and not isinstance(function, Samples | Solution):
+        domain = checked_domain(UNIT_INTERVAL, op, {})
     domain = domain_of(function, domain)
     marked = checked_breakpoints(breakpoints, domain)
     terms = [_based(term, op, domain) for term in terms_of(op)]

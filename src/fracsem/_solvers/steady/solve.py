@@ -78,8 +78,8 @@ def solve(
         The load: a number, a function of ``x``, ``Samples``, a ``Solution`` or a ``PointMass``.
     domain
         The interval ``(left, right)``. An end may be infinite: ``u`` then tends to zero there, and
-        ``tol`` covers its tail. If it is left out, and (0, 1) is only a part of some ``Samples``
-        or ``Solution`` in the problem, the call warns and solves on (0, 1).
+        ``tol`` covers its tail. If it is left out, it is that of any ``Samples`` or ``Solution``
+        among the data and the coefficients, which must then agree; without those it is (0, 1).
     bc
         ``(left, right)``. Each is a value of ``u``, real or complex, or a ``Neumann``, ``Robin``
         or ``Flux`` :ref:`condition <operators:Conditions at the ends>`.
@@ -124,7 +124,7 @@ def solve(
     if guess is not None and not term:
         raise ValueError("guess is for problems with a nonlinear term; a linear one needs none")
     if scheme is None:
-        domain = checked_domain(domain, op, {"f": f})
+        domain = checked_domain(domain, op, {"f": f, "guess": guess})
         problem_on = partial(Problem.of, f=f, conditions=conditions, tol=tol, exterior=exterior)
 
         def run(form: Form) -> Solution:

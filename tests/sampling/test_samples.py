@@ -135,3 +135,15 @@ def test_rounding_at_the_ends_is_forgiven_and_no_more():
             f(x)
     with pytest.raises(ValueError, match=r"for u0 cover .* is \(0.0, 1.0\); set domain=\(0.0, 0.3"):
         f._require_cover((0, 1), "u0")
+
+
+def test_an_interpolation_that_was_not_chosen_stays_so(tmp_path):
+    (path := tmp_path / "points.csv").write_text("0,1\n1,3\n")
+    plain, chosen = Samples([0, 1], [1, 3]), Samples([0, 1], [1, 3], "linear")
+    assert plain.interpolation == chosen.interpolation == "linear"
+    assert plain == chosen
+    assert not Samples.read(path)._is_chosen
+    assert Samples.read(path, interpolation="linear")._is_chosen
+    for f, is_chosen in ((plain, False), (chosen, True)):
+        for twin in (pickle.loads(pickle.dumps(f)), Samples(f.x, 2 * f.y, f.interpolation)):
+            assert twin._is_chosen == is_chosen

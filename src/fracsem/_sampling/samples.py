@@ -27,6 +27,14 @@ FORGIVEN_ULPS = 8
 _MOST_MARKERS, _CURVE_POINTS = 200, 2000  # more markers would hide the curve
 
 
+class _Unchosen(str):
+    __slots__ = ()
+
+
+UNCHOSEN: str = _Unchosen("linear")
+"""The default ``interpolation``, which unlike ``"linear"`` shows that the caller did not choose."""
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Samples(NotAnArray):
     """The function through the points ``(x[i], y[i])``, defined from the least to the greatest x.
@@ -36,13 +44,17 @@ class Samples(NotAnArray):
     not-a-knot spline). An ``x`` that is given twice marks a jump: each side has its own curve,
     and the jump itself has the value on its left. The attributes ``x`` and ``y`` are read-only,
     in order of increasing ``x``.
+
+    If ``interpolation`` is left out, the function is linear between the points, but ``apply``
+    takes a :ref:`curve that suits the order <apply:Samples>`. The attribute is then ``"linear"``,
+    and ``==``, which compares the functions, does not tell the two apart.
     """
 
     x: Reals
     y: Values
     interpolation: str
 
-    def __init__(self, x: ArrayLike, y: ArrayLike, interpolation: str = "linear") -> None:
+    def __init__(self, x: ArrayLike, y: ArrayLike, interpolation: str = UNCHOSEN) -> None:
         checks.choice("interpolation", interpolation, INTERPOLATIONS)
         places, values = checks.reals("x", _as_vector("x", x)), _values(_as_vector("y", y))
         if len(places) != len(values):
@@ -73,7 +85,7 @@ class Samples(NotAnArray):
         delimiter: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
-        interpolation: str = "linear",
+        interpolation: str = UNCHOSEN,
         sheet: int | str | None = None,
         time_unit: str | None = None,
         date_order: str | None = None,
@@ -198,7 +210,13 @@ class Samples(NotAnArray):
         return f"Samples({len(self.x)} points, {self._range()}, {self.interpolation})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.x, self.y, self.interpolation)
+        chosen = (self.interpolation,) if self._is_chosen else ()
+        return type(self), (self.x, self.y, *chosen)
+
+    @property
+    def _is_chosen(self) -> bool:
+        """Tell whether the user named the interpolation."""
+        return not isinstance(self.interpolation, _Unchosen)
 
     def _key(self) -> tuple[bytes, bytes, str]:
         return self.x.tobytes(), self.y.tobytes(), self.interpolation

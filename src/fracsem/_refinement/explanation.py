@@ -6,6 +6,7 @@ from .._errors import ToleranceError
 from .._sampling.panels import MAX_PANELS, POINTS
 from .._sampling.resolved import Resolved
 from .plan import Plan
+from .remedies import advice, larger_tol, stated
 from .singularities import Singularities
 from .task import Attempt, Result
 
@@ -13,8 +14,7 @@ HOPELESS_DOUBT = 1e-2  # in data; less may average out in the solution
 # From this amplification on, a regular problem can have a system that is singular to rounding.
 NOTABLE_AMPLIFICATION = 1e4
 _ROUNDING = 1e-12  # a smaller estimate is the best that floats allow
-_USELESS = 5e-3  # past this estimate no tolerance that is accepted would help
-_LEEWAY = 2  # the estimate of a second run, with another plan, may be this much larger
+_USELESS = 5e-3  # past this estimate the solution has not taken shape
 
 
 def unresolved(name: str) -> str:
@@ -46,25 +46,25 @@ def swamped(singularities: Singularities) -> ToleranceError:
 
 def explain(best: Attempt[Result], plan: Plan, tol: float) -> str:
     if best.reason:
-        return f"tol = {tol:g} was not met: {best.reason}"
-    opening = f"tol = {tol:g} was not met: the estimate is {best.estimate:.1e}"
-    reachable = f"ask for tol = {10 ** np.ceil(np.log10(_LEEWAY * best.estimate)):g}"
+        return f"{stated(tol)} was not met: {best.reason}"
+    opening = f"{stated(tol)} was not met: the estimate is {best.estimate:.1e}"
+    last = larger_tol(tol, best.estimate) or "take the best result from this error's `solution`"
     if not best.estimate < _USELESS:
-        reachable = "check that the problem has a bounded solution"
+        last = "check that the problem has a bounded solution"
     if best.estimate < _ROUNDING:
-        return f"{opening}, which is the level of rounding; {reachable}"
+        return f"{opening}, which is the level of rounding{advice(last)}"
     if plan.singularities.amplification > NOTABLE_AMPLIFICATION:
-        return f"{opening}: {opposition(plan.singularities)}; {reachable}"
+        return f"{opening}: {opposition(plan.singularities)}{advice(last)}"
     if best.floor > min(best.difference, tol):
         return (
             f"{opening}, from rounding or from data that are noisy or unresolved, all over the "
-            "domain. The problem may be close to an eigenvalue; give rough places as "
-            f"breakpoints and measured data as Samples, or {reachable}"
+            "domain. The problem may be close to an eigenvalue"
+            + advice("give rough places as breakpoints and measured data as Samples", last)
         )
     worst = int(np.argmax(plan.tails(best.profile)))
     width = plan.widths[worst]
     return (
         f"{opening} with {plan.schemes[1].dofs:,} unknowns. The least resolved element is at "
         f"x = {plan.nodes[worst].real:.9g}, of width {width:.1e}. If the data are rough "
-        f"there, give the place in breakpoints; otherwise {reachable}"
+        f"there, give the place in breakpoints; otherwise {last}"
     )

@@ -12,6 +12,7 @@ from .._model import checks
 from .._model.conditions import Condition
 from .._model.operators import Coefficient, Divergence, Function, Operator, as_operator
 from .._model.point_mass import PointMass
+from .._refinement.remedies import LOOSEST as LOOSEST
 from .._results.solution import Solution
 from .._sampling.in_box import in_box
 from .._sampling.panels import Accuracy
@@ -21,7 +22,6 @@ from .._sampling.samples import FORGIVEN_ULPS, Samples
 from .._types import Reals
 
 MAX_BREAKPOINTS = 1000
-LOOSEST = 1e-3  # two very coarse solutions can agree by chance
 _SAME_END = 1e-12  # of the length: ends that were summed from many steps differ by this much
 
 Given: TypeAlias = complex | Function | PointMass

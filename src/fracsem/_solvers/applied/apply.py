@@ -12,6 +12,7 @@ from ..._errors import ToleranceError
 from ..._model import checks
 from ..._model.operators import Function, Operator, as_operator, is_function
 from ..._model.point_mass import PointMass
+from ..._refinement.remedies import advice, larger_tol, stated
 from ..._results.solution import Solution
 from ..._sampling.samples import Samples
 from ..._threads import on_one_blas_thread
@@ -105,9 +106,9 @@ def _to_tolerance(
         order = max(term.order for term in terms)
         cause = f"differentiation of order {order:g} amplifies" if order > 0 else "this is set by"
         raise ToleranceError(
-            f"tol = {tol:g} is out of reach: the error estimate is {table.estimate:.1e}, largest "
-            f"near x = {table.worst:.6g}, where {cause} the rounding or the noise in u. Ask for a "
-            "larger tol, or if u has a rough point there, give it in breakpoints",
+            f"{stated(tol)} is out of reach: the error estimate is {table.estimate:.1e}, largest "
+            f"near x = {table.worst:.6g}, where {cause} the rounding or the noise in u"
+            + advice(larger_tol(tol, table.estimate), "give any rough point there in breakpoints"),
             result,
         )
     return result

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..._errors import ToleranceError
+from ..._refinement.remedies import LOOSEST, advice, larger_tol, stated
 from ..._results.solution import Solution
 from ..._types import Reals, Values
-from ..arguments import LOOSEST
 from .march import End, Pass
 from .problem import Problem
 
@@ -66,22 +66,26 @@ def _reason(problem: Problem, attempt: Pass, floor: float) -> str:
         case End.TOO_LONG:
             return (
                 f"the elements are too thin to cover t_span: {len(attempt.run):,} of them reach "
-                f"{time}. Either y oscillates very often, or f is noisy; "
-                "shorten t_span or raise tol"
+                f"{time}. Either y oscillates very often, or f is noisy"
+                + advice("shorten t_span", larger_tol(tol))
             )
     sensitive = (
         "small errors grow, as they do in chaos, beside an unstable state, before a blow-up or "
-        "where f jumps with y; shorten t_span or raise tol"
+        "where f jumps with y"
     )
     if attempt.end is End.LOST:
-        return f"tol = {tol:g} is out of reach: by {time} no digit is left, since {sensitive}"
+        return (
+            f"{stated(tol)} is out of reach: by {time} no digit is left, since {sensitive}; "
+            "shorten t_span"
+        )
     estimates, peaks = attempt.run.estimates() + floor, attempt.run.peaks
     worst = int(estimates[-1].argmax())
-    reached = f"tol = {tol:g} is out of reach: the error estimate is {estimates[-1, worst]:.1e}"
+    reached = f"{stated(tol)} is out of reach: the error estimate is {estimates[-1, worst]:.1e}"
+    looser = larger_tol(tol, estimates[-1, worst])
     if floor > tol / 2:
         return (
             f"{reached}, since the data are unbounded where floats in t lie too far apart to "
-            "follow them; raise tol, or move that point to t = 0"
+            f"follow them{advice('move that point to t = 0', looser)}"
         )
     if peaks[worst] < _NOISE * peaks.max() and estimates[-1, worst] > LOOSEST:
         return (
@@ -90,8 +94,8 @@ def _reason(problem: Problem, attempt: Pass, floor: float) -> str:
             "one out or add a constant to it"
         )
     if _is_amplified(estimates.max(axis=1)):
-        return f"{reached}, since {sensitive}"
-    return f"{reached}, which is the level of rounding in this problem; raise tol"
+        return f"{reached}, since {sensitive}{advice('shorten t_span', looser)}"
+    return f"{reached}, which is the level of rounding in this problem{advice(looser)}"
 
 
 def _is_amplified(estimates: Reals) -> bool:

@@ -8,6 +8,7 @@ from ..._refinement.estimate import estimate, with_shared_errors
 from ..._refinement.mapped_comparison import MappedComparison
 from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
+from ..._refinement.remedies import advice, larger_tol
 from ..._refinement.shared_errors import from_coefficients
 from ..._refinement.singularities import Singularities
 from ..._refinement.task import Attempt, Budget, Outline
@@ -143,7 +144,8 @@ class SpectrumTask:
                 f"A potential that attracts like distance^-{problem.form.order:g} or more strongly "
                 "can leave the values undefined"
             )
+        fewer = f"ask for k below {mode}" if mode > 1 else ""
         return opening + (
-            "Strong drift, an order near 1 and close values all make modes sensitive to rounding; "
-            "ask for a larger tol or a smaller k"
+            "Strong drift, an order near 1 and close values all make modes sensitive to rounding"
+            + advice(larger_tol(problem.tol, error), fewer)
         )

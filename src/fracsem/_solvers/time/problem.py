@@ -17,6 +17,7 @@ from ..._model import checks
 from ..._model.conditions import Condition
 from ..._model.extent import BOUNDED
 from ..._refinement.explanation import require_resolved
+from ..._refinement.remedies import stated
 from ..._results.solution import Solution
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolved import Resolved
@@ -173,7 +174,7 @@ class TimeProblem:
             )
         if not self.is_damped and self.poles.outlast(self.first) and self._starts_with_a_jump():
             raise ToleranceError(
-                f"tol = {self.tol:g} is out of reach: u0 has a jump or a point mass, or differs "
+                f"{stated(self.tol)} is out of reach: u0 has a jump or a point mass, or differs "
                 "from an end value, and this equation does not damp short waves, so the solution "
                 "stays discontinuous"
             )

@@ -18,6 +18,7 @@ from ..._model.conditions import Condition
 from ..._model.extent import after_rungs
 from ..._model.operators import Operator, as_operator
 from ..._progress import logger
+from ..._refinement import remedies
 from ..._refinement.tails import ShortTailError
 from ..._refinement.task import Result
 from ..._types import Reals
@@ -139,8 +140,9 @@ class Line:
                 f"{place:.0e} it still has {min(sizes[side], 1):.0%} of its largest size. {advice}"
             )
         raise ToleranceError(
-            f"tol = {tol:g} is out of reach: the solution decays so slowly that at x = {place:.0e} "
-            f"it still has {sizes[side]:.0e} of its largest size; ask for a larger tol"
+            f"{remedies.stated(tol)} is out of reach: the solution decays so slowly that at x = "
+            f"{place:.0e} it still has {sizes[side]:.0e} of its largest size"
+            + remedies.advice(remedies.larger_tol(tol))
         )
 
 

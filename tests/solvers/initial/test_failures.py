@@ -109,7 +109,7 @@ BAD = [
     ({"f": "y"}, TypeError, "f must be a function"),
     ({"f": fs.PointMass(0.5)}, TypeError, "f must be a function"),
     ({"f": lambda t, y: np.nan if t > 0.6 else -y}, ValueError, r"returned nan at t = 0\.6,"),
-    ({"f": lambda t, y: math.sqrt(-y)}, ValueError, "raised ValueError: math domain error"),
+    ({"f": lambda t, y: math.sqrt(-y)}, ValueError, r"raised ValueError: \w.* at t = "),
     ({"f": lambda t, y: t**-0.7}, ValueError, "y is unbounded"),
     ({"f": fs.Samples([0, 0.5], [1, 2])}, ValueError, "cover"),
     ({"derivatives": [0]}, ValueError, "too many initial values"),

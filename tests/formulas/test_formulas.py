@@ -199,3 +199,11 @@ def test_variable_coefficients_go_with_their_derivatives():
 def test_a_bad_operator_is_explained(text, message):
     with pytest.raises(ValueError, match=f"^--op .*{message}"):
         parse_operator(text)
+
+
+@pytest.mark.parametrize("text", ["2if 1else 3", "2.if.5else 3", "2 if 0or.5e1else 3"])
+def test_a_number_may_touch_a_keyword_with_the_warning_filters_left_alone(text, monkeypatch):
+    # The filters belong to all threads, so a change to them is never safely undone.
+    with monkeypatch.context() as patch:
+        patch.delattr("warnings.catch_warnings")
+        assert parse_number(text, "--f") == 2

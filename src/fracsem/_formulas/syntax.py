@@ -2,7 +2,6 @@
 
 import ast
 import re
-import warnings
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 100
@@ -21,7 +20,8 @@ REMEDY_FOR_CHARACTER = {
     "\\": "write names without it, as in sin(pi*x)",
     **dict.fromkeys("[]{}", "group with parentheses"),
 }
-NUMBER_THEN_NAME = re.compile(r"(?<![\w.])([\d.]+(?:[eE][+-]?\d+)?+) ?([^\W\d]\w*)")
+# Python warns of a number that touches a keyword, as in "if.5else", so a blank parts them.
+NUMBER_THEN_NAME = re.compile(r"((?:(?<![\w.])[\d.]+|\.\d+)(?:[eE][+-]?\d+)?+) ?([^\W\d]\w*)")
 MAY_FOLLOW_NUMBER = ("i", "j", "if", "else", "and", "or")
 
 
@@ -80,8 +80,7 @@ def _imaginary_or_keyword(match: re.Match[str]) -> str:
 
 def _parse(python: str) -> ast.expr:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return ast.parse(python, mode="eval").body
+        return ast.parse(python, mode="eval").body
     except (RecursionError, MemoryError):  # how Python's parser reports too much nesting
         raise ValueError(TOO_DEEP) from None
     except SyntaxError as error:

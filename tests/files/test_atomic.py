@@ -130,3 +130,32 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
         write(pipe)
         assert reader.read() == b"new"
     assert pipe.is_fifo()
+
+
+@posix_only
+@pytest.mark.parametrize("mode", ["ab", "r+b"])
+def test_an_open_descriptor_is_written_in_its_turn(tmp_path, mode):
+    log, link = tmp_path / "log", tmp_path / "link"
+    log.touch()
+    with log.open(mode, buffering=0) as file:
+        name = f"/dev/fd/{file.fileno()}"
+        link.symlink_to(name)
+        file.write(b"before ")
+        check_writable(name)
+        write(name, b"one ")
+        with pytest.raises(KeyboardInterrupt):
+            write(name, b"half ", then=KeyboardInterrupt)
+        write(link, b"two ")
+        file.write(b"after")
+    assert log.read_bytes() == b"before one two after"
+
+
+@posix_only
+def test_a_descriptor_that_is_open_for_reading_is_refused(tmp_path):
+    path = tmp_path / "input"
+    path.write_bytes(b"old")
+    with path.open() as file:
+        for attempt in (check_writable, write):
+            with pytest.raises(OSError, match="not open for writing"):
+                attempt(f"/dev/fd/{file.fileno()}")
+    assert path.read_bytes() == b"old"

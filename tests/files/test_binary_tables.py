@@ -2,7 +2,6 @@
 
 import io
 import struct
-import sys
 import zipfile
 from datetime import datetime, time, timedelta
 
@@ -13,7 +12,7 @@ from scipy.io import savemat
 
 from fracsem import Samples
 from fracsem._files.tables import matlab, source, workbook
-from fracsem._files.tables.writing import writer_for
+from fracsem._files.tables.writing import has_room, writer_for
 
 X, Y = np.array([0, 1 / 4, 2]), np.array([1.5, -2e-9, 1.25])
 EXPECTED, MATRIX = Samples(X, Y), np.column_stack([X, Y])
@@ -137,16 +136,9 @@ def test_empty_cells_count_toward_the_limit(monkeypatch):
         Samples.read(xlsx(A=[{"ALM": 1}]))
 
 
-def test_a_missing_extra_is_named(monkeypatch):
-    file = xlsx(A=ROWS)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match=r"fracsem\[excel\]"):
-        Samples.read(file)
-
-
 def test_a_written_name_stays_text_and_a_sheet_has_its_limit():
     write = writer_for("u.xlsx")
     with zipfile.ZipFile(saved(lambda file: write([("=1+1", X)], file))) as archive:
         assert b"<f>" not in archive.read("xl/worksheets/sheet1.xml")
-    with pytest.raises(ValueError, match="does not fit a sheet"):
-        write([("x", np.zeros(2**20))], io.BytesIO())
+    assert has_room("u.xlsx", 2**20 - 1, 2**14)
+    assert not has_room("u.xlsx", 2**20, 1)

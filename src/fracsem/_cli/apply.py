@@ -16,7 +16,7 @@ from .options import EQUATION, OUTPUT, Text, flag
 from .outputs import Outputs
 from .scales import scales_from
 from .summary import one_line
-from .tables import FILE_POINTS, Table, as_text, sample_points
+from .tables import FILE_POINTS, SamplePoints, Table, as_text, sample_points
 
 _SHOWN_POINTS = 5
 
@@ -92,15 +92,16 @@ def apply(
     outputs = Outputs({"--output": output}, {"--plot": plot}, save, {"--u-data": u_data})
     data.check_against(interval, True)
     is_placed = points is not None or at is not None
+    if isinstance(given, Samples) and output is not None and not is_placed:
+        inside = np.unique(given.x[(given.x >= interval[0]) & (given.x <= interval[1])])
+        places = SamplePoints(inside.size, inside)
+    outputs.require_room("--output", places.count, 2)
 
     result = apply_operator(operator, given, domain=interval, breakpoints=marked, **tolerance)
 
     @cache
     def table() -> Table:
-        if isinstance(given, Samples) and output is not None and not is_placed:
-            x = np.unique(given.x[(given.x >= interval[0]) & (given.x <= interval[1])])
-        else:
-            x = places([result])
+        x = places([result])
         return [("x", x), ("op_u", result(x))]
 
     title = f"{operator}, with u = {one_line(u or 'data')}"

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from .._files.archive import is_archive
 from .._files.tables import Request, read_points, source_name
 from .._formulas import Formula, parse_data
 from .._model import checks
 from .._model.point_mass import PointMass
 from .._results.solution import Solution
-from .._results.storage import is_saved, load
+from .._results.storage import load
 from .._sampling.samples import INTERPOLATIONS, Samples
 from .endings import names_a_file
 from .flags import refuse
@@ -64,7 +65,7 @@ class TableFlags:
             function = _parsed(flag, formula or "")
             self._refuse(f"says how to read a file; add {flag}-data FILE or leave it out")
             return Data(function)
-        if is_saved(path):
+        if is_archive(path):
             self._refuse(f"says how to read a table, but {path!r} is a saved result")
             return _saved(path)
         options = vars(self).copy()

@@ -87,6 +87,7 @@ def eigs(
     places = sample_points(points, at, interval, columns=min(count, 100))
     scales = scales_from(log, {"--plot": "xu"}, {"--plot": plot}, interval)
     outputs = Outputs({"--output": output, "--modes": modes}, {"--plot": plot})
+    outputs.require_room("--modes", places.count, 1 + count)
 
     with show_progress(verbose):
         found, functions = eigenpairs(operator, count, **settings)

@@ -18,7 +18,7 @@ from .progress import show_progress
 from .scales import scales_from
 from .summary import heading
 from .tables import Table, as_text, check_cells, label, sample_points
-from .transient import TransientFlags, require_after_start
+from .transient import Transient, TransientFlags, require_after_start
 
 _SHOWN_TIMES = 11
 _PLOTTED = {
@@ -163,6 +163,13 @@ def evolve(
         save,
         {"--u0-data": u0_data},
     )
+    sizes = {
+        "--output": (places.count, t.size),
+        "--breakthrough": (t.size, probes.size),
+        "--mass": (t.size, 1),
+        "--flux": (t.size, 3),
+    }
+    _require_room(outputs, sizes, problem, t)
 
     with show_progress(verbose):
         result = problem.solve(t)
@@ -185,6 +192,20 @@ def _times(text: str | None, origin: float) -> Reals:
     checks.increasing("--times", t)
     require_after_start("--times", t, origin)
     return t
+
+
+def _require_room(
+    outputs: Outputs, sizes: dict[str, tuple[int, int]], problem: Transient, t: Reals
+) -> None:
+    """Check each table's rows and curves against its format."""
+    for name, (rows, curves) in sizes.items():
+        outputs.require_room(name, rows, 1 + curves)
+    for name, (rows, curves) in sizes.items():
+        # A complex curve takes two columns. Where that decides, the first times show the kind.
+        if not outputs.has_room(name, rows, 1 + 2 * curves) and np.iscomplexobj(
+            problem.solve(t[:2]).mass()
+        ):
+            outputs.require_room(name, rows, 1 + 2 * curves)
 
 
 def _drawings(result: Evolution, probes: Reals, scales: dict[str, str]) -> dict[str, Drawing]:

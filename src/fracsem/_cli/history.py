@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .._discrete.history_store import HistoryStore
+from .._files.paths import expanded
 from . import values
 from .help import PlainCommand, PlainGroup
 from .messages import say
@@ -43,7 +44,7 @@ def info(path: _File) -> None:
 
 def _describe(store: HistoryStore) -> None:
     say(
-        f"file      {store.path} ({store.path.expanduser().stat().st_size:,} bytes)\n"
+        f"file      {store.path} ({expanded(store.path).stat().st_size:,} bytes)\n"
         f"alpha     {store.alpha}\n"
         f"elements  up to {store.elements:,}, uniform, on any domain\n"
         f"degree    up to {store.degree}"

@@ -100,6 +100,7 @@ def ivp(
     count = _SHOWN_POINTS if output is None else FILE_POINTS
     places = sample_points(points, at, span, count, size, "--t-span")
     outputs = Outputs({"--output": output}, {"--plot": plot}, save, {"--f-data": f_data})
+    outputs.require_room("--output", places.count, 1 + size)
     shows_values = output is None and (not outputs.paths or points is not None or at is not None)
 
     with show_progress(verbose):

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from .._files.atomic import all_or_nothing, atomic_write, check_writable, same_file
+from .._files.paths import own_descriptor
 from .._files.tables.source import STANDARD_INPUT
-from .._files.tables.writing import writer_for
+from .._files.tables.writing import SHEET_COLUMNS, SHEET_ROWS, has_room, writer_for
 from .._results.evolution import Evolution
 from .._results.plots import require_matplotlib
 from .._results.solution import Solution
@@ -57,6 +58,19 @@ class Outputs:
                 check_writable(path)
         self._writers = {flag: writer_for(path) for flag, path in self._tables.items()}
 
+    def has_room(self, flag: str, rows: int, columns: int) -> bool:
+        """Tell whether a table of this size, without its header, fits the file of ``flag``."""
+        return flag not in self._tables or has_room(self._tables[flag], rows, columns)
+
+    def require_room(self, flag: str, rows: int, columns: int) -> None:
+        """Refuse a table that is too large for its format. Call this before the work."""
+        if not self.has_room(flag, rows, columns):
+            raise ValueError(
+                f"{flag} {self._tables[flag]!r} would have {rows:,} rows and {columns:,} columns, "
+                f"but a sheet holds {SHEET_ROWS - 1:,} and {SHEET_COLUMNS:,}; ask for fewer, or "
+                "write a .csv file"
+            )
+
     def write(
         self,
         tables: Mapping[str, Callable[[], Table]],
@@ -71,7 +85,9 @@ class Outputs:
                     continue
                 with atomic_write(path) as file:
                     if flag in self._tables:
-                        self._writers[flag](real_columns(tables[flag]()), file)
+                        columns = real_columns(tables[flag]())
+                        self.require_room(flag, len(columns[0][1]), len(columns))
+                        self._writers[flag](columns, file)
                     else:
                         file.write(_picture(plots[flag], title, endings.ending(path)))
             if self._save is not None and isinstance(result, tuple):
@@ -80,14 +96,15 @@ class Outputs:
                 result.save(self._save)
 
     def report(self, summary: str, tables: Mapping[str, Callable[[], Table]]) -> None:
-        """Print ``summary``, on standard error if a table takes the standard output."""
+        """Print ``summary``, on standard error if an output takes the standard output."""
         piped = [flag for flag, path in self._tables.items() if path == STANDARD_OUTPUT]
         for flag in piped:
             self._writers[flag](real_columns(tables[flag]()), sys.stdout.buffer)
             sys.stdout.buffer.flush()
         if written := [path for path in self.paths.values() if path != STANDARD_OUTPUT]:
             summary += "\nWrote " + ", ".join(written)
-        say(summary, sys.stderr if piped else sys.stdout)
+        is_taken = piped or 1 in map(own_descriptor, written)
+        say(summary, sys.stderr if is_taken else sys.stdout)
 
 
 def _given(paths: Paths) -> dict[str, str]:

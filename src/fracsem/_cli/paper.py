@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from .._files.paths import expanded
 from .._paper import EXPERIMENTS, folder
 from .._paper.outcome import Outcome, Table
 from .._paper.published import CITATION
@@ -35,7 +36,7 @@ def paper(
         if name not in EXPERIMENTS:
             raise ValueError(f"there is no experiment {name!r}; choose from {_NAMES}")
     if output is not None:
-        output = output.expanduser()
+        output = expanded(output)
         folder.prepare(output)
     outcomes = {}
     with show_progress():

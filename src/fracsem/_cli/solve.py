@@ -161,6 +161,7 @@ def solve(
     places = sample_points(points, at, interval, _SHOWN_POINTS if output is None else FILE_POINTS)
     inputs = {"--f-data": f_data, "--history": history, "--guess": guess_file}
     outputs = Outputs({"--output": output}, {"--plot": plot}, save, inputs)
+    outputs.require_room("--output", places.count, 2)
     data.check_against(interval, domain is not None or nodes is not None)
     shows_values = output is None and (not outputs.paths or points is not None or at is not None)
 

@@ -1,6 +1,7 @@
 """Columns of results: where they are sampled, and how they look on the screen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -18,6 +19,20 @@ FILE_POINTS = 201
 MAX_CELLS = 50_000_000
 
 
+@dataclass(frozen=True)
+class SamplePoints:
+    """The rows of a table are counted before the work, and placed after it."""
+
+    count: int
+    given: Reals | None = None
+
+    def __call__(self, profiles: Sequence[Solution]) -> Reals:
+        """Return the places, which on an infinite domain go where the result lies."""
+        if self.given is not None:
+            return self.given
+        return values.evenly(*view(profiles), self.count, "--points")
+
+
 def sample_points(
     points: str | None,
     at: str | None,
@@ -25,18 +40,17 @@ def sample_points(
     default: int = FILE_POINTS,
     columns: int = 1,
     domain_flag: str = "--domain",
-) -> Callable[[Sequence[Solution]], Reals]:
-    """Checked now, and placed later: on an infinite domain they go where the result lies."""
+) -> SamplePoints:
     if points is not None and at is not None:
         raise ValueError("--points and --at exclude each other; give one of them")
     if at is not None:
         x = values.places(at, "--at", domain, domain_flag)
         check_cells(x.size, columns)
-        return lambda profiles: x
+        return SamplePoints(x.size, x)
     count = default if points is None else values.whole(points, "--points")
     values.check_count(count, "--points")
     check_cells(count, columns)
-    return lambda profiles: values.evenly(*view(profiles), count, "--points")
+    return SamplePoints(count)
 
 
 def check_cells(rows: int, columns: int) -> None:

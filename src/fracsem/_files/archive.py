@@ -10,14 +10,14 @@ import os
 import zipfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import ArrayLike, NDArray
 
 from .atomic import atomic_write
+from .paths import expanded
 
 MAX_BYTES = 2 * 10**9
 _MANIFEST = "fracsem.json"
@@ -58,8 +58,8 @@ def read_archive(
     """The read-only arrays of a file of one of ``kinds``; any other file is a ``ValueError``."""
     name, kinds = os.fspath(path), [kinds] if isinstance(kinds, str) else kinds
     wanted = " or ".join(kinds)
-    with Path(path).expanduser().open("rb") as file:
-        if _MANIFEST.encode() not in file.read(30 + len(_MANIFEST)):  # the first member's name
+    with expanded(path).open("rb") as file:
+        if not _starts_with_manifest(file):
             raise ValueError(
                 f"{name!r} is not a fracsem {wanted} file, or its start is damaged; "
                 "give the path of a file that fracsem wrote"
@@ -77,6 +77,19 @@ def read_archive(
         _check_size(path, sum(member.file_size for member in archive.infolist()))
         with _decoding(path):
             return Archive(kind, version, {key: _array(archive, key) for key in set(names)})
+
+
+def is_archive(path: str | os.PathLike[str]) -> bool:
+    """Tell whether ``path`` starts like a stored file, rather than like a table."""
+    if not expanded(path).is_file():  # a pipe can be read only once
+        return False
+    with expanded(path).open("rb") as file:
+        return _starts_with_manifest(file)
+
+
+def _starts_with_manifest(file: BinaryIO) -> bool:
+    start = file.read(30 + len(_MANIFEST))  # up to the end of the first member's name
+    return start.startswith(b"PK") and start.endswith(_MANIFEST.encode())
 
 
 def damaged(path: str | os.PathLike[str], reason: str) -> ValueError:

@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import tempfile
 import unicodedata
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -10,6 +11,8 @@ from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
+
+from .paths import expanded, is_stream, own_descriptor
 
 REMEDIES = {
     errno.ENOENT: "its folder does not exist; create the folder or choose another path",
@@ -21,13 +24,15 @@ REMEDIES = {
     ),
     errno.EROFS: "the disk is read-only; choose another path",
     errno.ENOSPC: "the disk is full; free some space or choose another path",
+    errno.EBADF: "it is not open for writing; redirect it with > or >>, or choose another path",
 }
 
 
 class _Draft(NamedTuple):
     path: str | os.PathLike[str]
     """As the user named it."""
-    target: Path
+    target: Path | None
+    """The file to replace, which a stream lacks."""
     file: Path
 
 
@@ -55,20 +60,17 @@ def all_or_nothing() -> Iterator[list[_Draft]]:
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A binary file that takes the place of ``path`` when the block ends without an exception.
 
-    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    A symbolic link is followed, and a file that is replaced keeps its permissions. A stream,
+    such as a pipe or ``/dev/stderr``, gets the bytes then, after whatever it already holds.
     """
     with all_or_nothing() as drafts, _blaming(path):
-        if _is_stream(path):
-            with Path(path).open("wb") as stream:
-                yield stream
-            return
-        target = _target(path)
+        target = None if is_stream(path) else _target(path)
         with ExitStack() as on_failure:
-            draft = _name_beside(target)
+            draft = _name_beside(target or Path(tempfile.gettempdir(), "stream"))
             on_failure.callback(_discard, draft)
             with draft.open("xb") as file:
                 with suppress(OSError):  # a new file, or a disk without permissions
-                    shutil.copymode(target, draft)
+                    draft.chmod(target.stat().st_mode if target else 0o600)
                 yield file
                 if not file.closed:  # a text wrapper closes the file under it
                     file.flush()
@@ -79,9 +81,13 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 def _publish(drafts: list[_Draft]) -> None:
     """Replace the targets in turn. If one fails, put back those that went before it."""
+    drafts = sorted(drafts, key=lambda draft: draft.target is None)  # a stream has no way back
     with ExitStack() as copies, ExitStack() as undo:
         for draft in drafts:
             with _blaming(draft.path):
+                if draft.target is None:
+                    _append(draft)
+                    continue
                 # A copy, since a second link to a file that is held open may not be removable.
                 old = None
                 if draft is not drafts[-1] and draft.target.exists():
@@ -94,9 +100,18 @@ def _publish(drafts: list[_Draft]) -> None:
         undo.pop_all()
 
 
+def _append(draft: _Draft) -> None:
+    # Opened anew, a descriptor's file would get a second position, and the two would overwrite
+    # each other's bytes.
+    number = own_descriptor(draft.path)
+    stream = expanded(draft.path).open("ab") if number is None else os.fdopen(os.dup(number), "wb")
+    with stream, draft.file.open("rb") as file:
+        shutil.copyfileobj(file, stream)
+
+
 def same_file(first: str, second: str) -> bool:
     """Whether both name one file, or will once it is written, however they are spelled."""
-    one, other = (Path(os.path.realpath(Path(path).expanduser())) for path in (first, second))
+    one, other = (Path(os.path.realpath(expanded(path))) for path in (first, second))
     with suppress(OSError):
         return one.samefile(other)
     if one == other:
@@ -116,18 +131,15 @@ def _folded(name: str) -> str:
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise now the ``OSError`` that ``atomic_write(path)`` would raise, and change nothing."""
     with _blaming(path):
-        if not _is_stream(path):
+        if (number := own_descriptor(path)) is not None:
+            os.write(number, b"")
+        elif not is_stream(path):
             with _draft_beside(_target(path)) as draft:
                 draft.touch(exist_ok=False)
 
 
-def _is_stream(path: str | os.PathLike[str]) -> bool:
-    """Pipes and devices must be written to, not replaced."""
-    return Path(path).is_fifo() or Path(path).is_char_device()
-
-
 def _target(path: str | os.PathLike[str]) -> Path:
-    target = Path(os.path.realpath(Path(path).expanduser()))
+    target = Path(os.path.realpath(expanded(path)))
     if os.fspath(path).endswith(("/", os.sep)) or target.is_dir():
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
     if target.is_symlink():  # only a loop of links is left unresolved

@@ -7,8 +7,9 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import IO, Any, TypeAlias
+
+from ..paths import expanded
 
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
@@ -36,7 +37,7 @@ def read_content(source: Source) -> bytes | str:
     if not isinstance(source, str | os.PathLike):
         return _read_all(source)
     try:
-        with Path(source).expanduser().open("rb") as file:
+        with expanded(source).open("rb") as file:
             _check_size(os.fstat(file.fileno()).st_size)
             return _read_all(file)
     except OSError as error:

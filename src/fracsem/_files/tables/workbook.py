@@ -16,19 +16,8 @@ MARK = "xl/workbook.xml"
 MAX_CELLS = 3_000_000  # with the empty ones between, for which a file needs no bytes
 
 
-def require_openpyxl() -> None:
-    try:
-        import openpyxl  # noqa: F401
-    except ImportError as error:
-        raise ImportError(
-            ".xlsx files need openpyxl, which could not be imported; install the excel extra with "
-            'pip install "fracsem[excel]"'
-        ) from error
-
-
 def read_workbook(content: bytes, request: Request) -> Points:
     """A formula gives the value that the spreadsheet last computed for it."""
-    require_openpyxl()
     from openpyxl import load_workbook
 
     with unpacking("workbook"):

@@ -1,7 +1,10 @@
 """Writing named columns of real numbers or of names in the format that a file's ending names."""
 
+import io
 import re
+import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -10,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._types import Indices, Reals
-from .workbook import require_openpyxl
 
 Names: TypeAlias = NDArray[np.str_]
 NamedColumns: TypeAlias = list[tuple[str, Reals | Indices | Names]]
@@ -23,11 +25,29 @@ _FINITE = re.compile(r"-?\d")
 
 def writer_for(path: str) -> Writer:
     """CSV, unless the ending is that of a workbook or of tab-separated text."""
-    ending = Path(path).suffix.lower()
-    if ending == ".xlsx":
-        require_openpyxl()
+    if _is_workbook(path):
+        _require_openpyxl()
         return _write_workbook
-    return partial(_write_text, delimiter="\t" if ending == ".tsv" else ",")
+    return partial(_write_text, delimiter="\t" if Path(path).suffix.lower() == ".tsv" else ",")
+
+
+def has_room(path: str, rows: int, columns: int) -> bool:
+    """Tell whether the format of ``path`` holds a header and this many real numbers."""
+    return not _is_workbook(path) or (rows < SHEET_ROWS and columns <= SHEET_COLUMNS)
+
+
+def _is_workbook(path: str) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
+def _require_openpyxl() -> None:
+    try:
+        import openpyxl  # noqa: F401
+    except ImportError as error:
+        raise ImportError(
+            "writing .xlsx files needs openpyxl, which could not be imported; install the excel "
+            'extra with pip install "fracsem[excel]"'
+        ) from error
 
 
 def _write_text(table: NamedColumns, file: BinaryIO, delimiter: str) -> None:
@@ -40,12 +60,6 @@ def _write_workbook(table: NamedColumns, file: BinaryIO) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import Cell, WriteOnlyCell
 
-    length = len(table[0][1])
-    if length >= SHEET_ROWS or len(table) > SHEET_COLUMNS:
-        raise ValueError(
-            f"a table of {length:,} rows and {len(table):,} columns does not fit a sheet, which "
-            f"holds {SHEET_ROWS - 1:,} and {SHEET_COLUMNS:,}; ask for fewer, or write a .csv file"
-        )
     book = Workbook(write_only=True)
     sheet = book.create_sheet("fracsem")
 
@@ -55,11 +69,27 @@ def _write_workbook(table: NamedColumns, file: BinaryIO) -> None:
         made.data_type = kind
         return made
 
-    sheet.append([cell(name, "s") for name, _ in table])
-    for rows in _numerals(table):
-        for row in rows:
-            sheet.append([cell(text, "n" if _FINITE.match(text) else "s") for text in row])
-    book.save(file)
+    # openpyxl leaves its files open when it fails, and Python then prints their tracebacks. So the
+    # sheet is closed in any case, and the workbook is packed in memory.
+    try:
+        sheet.append([cell(name, "s") for name, _ in table])
+        for rows in _numerals(table):
+            for row in rows:
+                sheet.append([cell(text, "n" if _FINITE.match(text) else "s") for text in row])
+        sheet.close()
+    except MemoryError:
+        raise
+    except Exception as error:  # each of its XML libraries has its own type for a full disk
+        raise OSError(
+            f"cannot draft the workbook in the temporary folder {tempfile.gettempdir()!r} "
+            f"({error}); free some space, set TMPDIR to another folder, or write a .csv file"
+        ) from error
+    finally:
+        with suppress(Exception):
+            sheet.close()
+    packed = io.BytesIO()
+    book.save(packed)
+    file.write(packed.getvalue())
 
 
 def _numerals(table: NamedColumns) -> Iterator[Iterator[tuple[str, ...]]]:

@@ -84,7 +84,7 @@ def test_a_piped_table_is_alone_on_standard_output():
 def test_a_load_from_a_file():
     Path("f.txt").write_text("Tiefe;Salz;Wärme\n2;5;1,0\n0,5;6;1,0\n0;7;1,0\n", "cp1252")
     line = "solve --alpha 1.5 --f-data f.txt --columns Wärme --output u.csv"
-    assert "--domain 0 2" in run(line).stderr
+    assert "on (0, 2)" in run(line).stdout
     flags = "--header --delimiter ';' --decimal , --encoding cp1252 --interpolation pchip"
     assert not run(f"{line} --domain 0 2 {flags}").stderr
     _, (x, u) = read_csv("u.csv")
@@ -104,10 +104,27 @@ def test_the_summary_says_what_was_read():
     assert read_csv("u.csv")[1][1] == pytest.approx(-576)
 
 
-def test_data_beyond_the_default_domain_are_mentioned_once():
-    Path("f.csv").write_text("0,1\n2,1\n")
-    for line in ("solve --op Dxx --f-data", "evolve --op Dxx --times 0 --u0-data"):
-        assert run(f"{line} f.csv").stderr.count("Warning") == 1
+def test_a_table_brings_its_domain():
+    Path("f.csv").write_text("0,1\n200,1\n")
+    assert not run("solve --op -Dxx --f-data f.csv --at 100 -o u.csv").stderr
+    assert read_csv("u.csv")[1][1] == pytest.approx(5000)
+    line = "evolve --op Dxx --u0-data f.csv --bc Flux Flux --times 1 --mass m.csv"
+    assert not run(line).stderr
+    assert read_csv("m.csv")[1][1] == pytest.approx(200)
+
+
+def test_files_that_disagree_need_a_domain():
+    Path("f.csv").write_text("0,0\n0.3,0\n")
+    Path("same.csv").write_text("0,1\n0.30000000000000004,1\n")
+    Path("long.csv").write_text("0,1\n3,1\n")
+    line = "solve --op Dxx --nonlinear -u^3 --bc Neumann 0"
+    assert "on (0, 3)" in run(f"{line} --guess long.csv").stdout
+    line += " --f-data f.csv --guess"
+    assert "on (0, 0.3)" in run(f"{line} same.csv").stdout
+    refusal = run(f"{line} long.csv", 2).stderr
+    assert "f.csv covers (0.0, 0.3), but long.csv covers (0.0, 3.0); add --domain" in refusal
+    for settled in ("--domain 0 0.2", "--nodes 0 0.1 0.2"):
+        assert "on (0, 0.2)" in run(f"{line} long.csv {settled}").stdout
 
 
 def test_a_table_is_piped_through():

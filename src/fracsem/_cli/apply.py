@@ -83,14 +83,13 @@ def apply(
     given = data.function
     if u_data is not None:
         refuse({"--tol": tol}, "has no effect on data from a file; leave it out")
-    own = (given.x[0], given.x[-1]) if isinstance(given, Samples) else data.default_domain
-    interval = domain_from(domain, (float(own[0]), float(own[1])))
+    interval = domain_from(domain, data.default_domain)
     scales = scales_from(log, {"--plot": "xu"}, {"--plot": plot}, interval)
     marked = values.places(breakpoints, "--breakpoints", interval)
     tolerance = {} if tol is None else {"tol": values.real(tol, "--tol")}
     places = sample_points(points, at, interval, _SHOWN_POINTS if output is None else FILE_POINTS)
     outputs = Outputs({"--output": output}, {"--plot": plot}, save, {"--u-data": u_data})
-    data.check_against(interval, True)
+    data.check_against(interval, domain is not None)
     is_placed = points is not None or at is not None
     if isinstance(given, Samples) and output is not None and not is_placed:
         inside = np.unique(given.x[(given.x >= interval[0]) & (given.x <= interval[1])])

@@ -6,13 +6,14 @@ from .._files.archive import is_archive
 from .._files.tables import Request, read_points, source_name
 from .._formulas import Formula, parse_data
 from .._model import checks
+from .._model.operators import Derivative
 from .._model.point_mass import PointMass
 from .._results.solution import Solution
 from .._results.storage import load
-from .._sampling.samples import INTERPOLATIONS, Samples
+from .._sampling.samples import INTERPOLATIONS, UNCHOSEN, Samples
+from .._solvers.arguments import UNIT_INTERVAL, checked_domain
 from .endings import names_a_file
 from .flags import refuse
-from .messages import tell
 from .tables import label
 
 
@@ -21,28 +22,35 @@ class Data:
     function: Samples | Solution | Formula | complex | PointMass
     origin: str = ""
     """A line for the summary on what was read."""
+    name: str = ""
+    """The name of the file."""
 
     @property
     def default_domain(self) -> tuple[float, float]:
-        return self.function.domain if isinstance(self.function, Solution) else (0.0, 1.0)
+        return common_domain(self)
 
     def check_against(self, domain: tuple[float, float], domain_given: bool) -> None:
-        left, right = domain
-        if isinstance(self.function, Solution):
+        """Refuse a domain of the user's that reaches beyond a saved result."""
+        if domain_given and isinstance(self.function, Solution):
             first, last = self.function.domain
-            if not first <= left < right <= last:
+            if not first <= domain[0] < domain[1] <= last:
                 raise ValueError(
                     f"the saved result covers {self.function.domain}, but the domain is {domain}; "
                     "leave --domain out or give a part of that interval"
                 )
-        elif isinstance(self.function, Samples) and not domain_given:
-            first, last = self.function.x[0], self.function.x[-1]
-            if first <= left and right <= last and last - first > right - left:
-                tell(
-                    f"Warning: the data cover {first:g} <= x <= {last:g}, but the domain is "
-                    f"({left:g}, {right:g}); to use them all, add --domain {label(first)} "
-                    f"{label(last)}"
-                )
+
+
+def common_domain(*given: Data | None) -> tuple[float, float]:
+    """Return the domain for a run without ``--domain``: that of its files, or else (0, 1)."""
+    files = {d.name: d.function for d in given if d and isinstance(d.function, Samples | Solution)}
+    try:
+        # An operator from flags holds only formulas, so any other can stand in for it.
+        return checked_domain(UNIT_INTERVAL, Derivative(), files)
+    except ValueError:
+        if len(files) < 2:
+            raise
+    covers = (f"{name} covers {f.domain}" for name, f in files.items())
+    raise ValueError(f"{', but '.join(covers)}; add --domain A B with an interval that all cover")
 
 
 @dataclass(frozen=True)
@@ -70,11 +78,12 @@ class TableFlags:
             return _saved(path)
         options = vars(self).copy()
         given = options.pop("interpolation")
-        kind = checks.choice(
-            "--interpolation", "linear" if given is None else given, INTERPOLATIONS
+        kind = (
+            UNCHOSEN if given is None else checks.choice("--interpolation", given, INTERPOLATIONS)
         )
         points = read_points(path, Request(**options))
-        return Data(Samples(points.x, points.y, kind), f"Read {source_name(path)}: {points}")
+        name = source_name(path)
+        return Data(Samples(points.x, points.y, kind), f"Read {name}: {points}", name)
 
     def _refuse(self, reason: str) -> None:
         switches = {"skip_missing": self.skip_missing or None, "sort": self.sort or None}
@@ -97,10 +106,11 @@ def _parsed(flag: str, text: str) -> Formula | complex | PointMass:
 def _saved(path: str) -> Data:
     saved = load(path)
     if isinstance(saved, Solution):
-        return Data(saved, f"Read {path}: a solution on {saved.domain}")
+        return Data(saved, f"Read {path}: a solution on {saved.domain}", path)
     if isinstance(saved, tuple):
         raise ValueError(f"{path!r} holds a system; give a table of one component, from --output")
     if not saved:
         raise ValueError(f"{path!r} holds no profile; give another file")
     last = saved[-1]
-    return Data(last, f"Read {path}: the profile at t = {label(saved.times[-1])} on {last.domain}")
+    origin = f"Read {path}: the profile at t = {label(saved.times[-1])} on {last.domain}"
+    return Data(last, origin, path)

@@ -34,7 +34,12 @@ Lambda = Annotated[
     Text, flag(EQUATION, "--lambda NUMBER", "Subtracts lambda u; it may be complex, as 2+3i.")
 ]
 Domain = Annotated[
-    Text, flag(EQUATION, "--domain A B", "The interval; an end may be -inf or inf. Default: 0 1.")
+    Text,
+    flag(
+        EQUATION,
+        "--domain A B",
+        "The interval; an end may be -inf or inf. Default: that of the files, or 0 1.",
+    ),
 ]
 CONDITIONS = "At each end a value, Neumann(slope), Robin(a, b, value) or Flux(value, rate)"
 Breakpoints = Annotated[
@@ -124,7 +129,12 @@ DateOrder = Annotated[Text, flag(DATA, "--date-order ORDER", "For 01/02/2024: dm
 SkipMissing = Annotated[bool, flag(DATA, "--skip-missing", "Leave out rows that lack x or y.")]
 Sort = Annotated[bool, flag(DATA, "--sort", "Put the rows in order of x.")]
 Interpolation = Annotated[
-    Text, flag(DATA, "--interpolation KIND", "linear (the default), pchip or cubic.")
+    Text,
+    flag(
+        DATA,
+        "--interpolation KIND",
+        "linear, pchip or cubic. Default: linear; apply suits the order.",
+    ),
 ]
 
 Points = Annotated[

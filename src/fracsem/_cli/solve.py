@@ -6,9 +6,8 @@ from functools import partial
 from typing import Annotated
 
 from .._model.point_mass import PointMass
-from .._results.solution import Solution
 from . import options
-from .data import PLAIN, TableFlags
+from .data import PLAIN, TableFlags, common_domain
 from .flags import refuse, require_one
 from .nonlinear import guess_from, is_a_file
 from .options import EQUATION, OUTPUT, SCHEME, Text, flag
@@ -141,8 +140,9 @@ def solve(
         alpha, op, lambda_, f, domain, bc, exterior, breakpoints, tol, nonlinear,
     ).stated(data)  # fmt: skip
     interval = problem.domain
-    if start and domain is None and not isinstance(data.function, Solution):
-        interval = start.default_domain
+    domain_given = domain is not None or nodes is not None
+    if not domain_given:
+        interval = common_domain(data, start)
     point_load = isinstance(data.function, PointMass)
     scheme = SchemeFlags(
         mesh, elements, nodes, degree, ratio, mu, side, layer_length, layer_elements,
@@ -162,7 +162,7 @@ def solve(
     inputs = {"--f-data": f_data, "--history": history, "--guess": guess_file}
     outputs = Outputs({"--output": output}, {"--plot": plot}, save, inputs)
     outputs.require_room("--output", places.count, 2)
-    data.check_against(interval, domain is not None or nodes is not None)
+    data.check_against(interval, domain_given)
     shows_values = output is None and (not outputs.paths or points is not None or at is not None)
 
     with show_progress(verbose):

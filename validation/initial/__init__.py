@@ -11,7 +11,7 @@ import fracsem as fs
 
 from ..outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Outcome, Verdict, judged, one_line
 from ..problems.draw import Draw
-from . import autonomous, linear, manufactured
+from . import autonomous, linear, manufactured, symmetric
 from .problem import Problem
 
 FAMILIES = {
@@ -31,12 +31,15 @@ FAMILIES = {
     "series": autonomous.series,
     "ordinary": autonomous.ordinary,
     "thresholds": autonomous.thresholds,
+    "symmetric": symmetric.symmetric,
+    "unstable": symmetric.unstable,
 }
 KINDS = tuple(FAMILIES)
 
 
-def problem_at(index: int, seed: int = 0) -> Problem:
-    draw, kind = Draw(np.random.default_rng([seed, index])), KINDS[index % len(KINDS)]
+def problem_at(index: int, seed: int = 0, kind: str = "") -> Problem:
+    """A ``kind`` names the same problem however many families there are."""
+    draw, kind = Draw(np.random.default_rng([seed, index])), kind or KINDS[index % len(KINDS)]
     tol = draw.choice(1e-4, 1e-6, 1e-8, 1e-8, 1e-10, 1e-11)
     problem = replace(FAMILIES[kind](draw), index=index, kind=kind, tol=tol)
     return problem.point_by_point() if draw.chance(0.2) else problem
@@ -48,11 +51,13 @@ def run(problem: Problem, cache: Path | None = None) -> Outcome:
 
 
 def judge(problem: Problem, answer: fs.Solution | tuple[fs.Solution, ...]) -> Verdict:
-    """Reports the component with the largest error."""
+    """Reports the component with the largest error. One that is zero takes the largest size."""
     solutions = answer if isinstance(answer, tuple) else (answer,)
     t = problem.times[problem.times <= solutions[0].domain[1]]
     exact = np.atleast_2d(problem.exact(t))
-    errors = abs(np.array([y(t) for y in solutions]) - exact).max(axis=1) / abs(exact).max(axis=1)
+    sizes = abs(exact).max(axis=1)
+    errors = abs(np.array([y(t) for y in solutions]) - exact).max(axis=1)
+    errors = errors / np.where(sizes, sizes, sizes.max())
     estimates = np.array([y.error_estimate for y in solutions])
     faults = {
         "tol: the error is above it": not errors.max() <= problem.tol,

@@ -74,14 +74,6 @@ def test_chaos_carries_the_part_that_meets_tol():
     assert x.error_estimate <= 1e-8
 
 
-def test_a_component_that_is_only_rounding():
-    def f(t, u):
-        return [-u[0], 0.1 * u[0] * 3 - 0.3 * u[0]]
-
-    y, _ = refused(D(), f, (0, 1), [1, 0], match="component 1, which stays below").solution
-    assert y(1) == pytest.approx(math.exp(-1), abs=1e-12)
-
-
 def test_a_tolerance_below_rounding():
     error = refused(C(0.5), 1, (0, 1), 0, match="level of rounding", tol=1e-17)
     assert error.solution(1) == pytest.approx(2 / math.sqrt(math.pi), abs=1e-14)
@@ -89,6 +81,7 @@ def test_a_tolerance_below_rounding():
 
 def test_a_pole_that_floats_cannot_follow():
     refused(D(), lambda t, y: abs(t - 1) ** -0.8, (0, 2), 0, match="floats in t")
+    refused(D(), lambda t, y: abs(t - 1) ** -0.95, (0, 2), 0, match="floats in t", tol=1e-3)
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from validation.initial.linear import inverted
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_promise_is_kept(kind):
     outcome = run(problem_at(KINDS.index(kind)))
-    assert outcome.status == "met", str(outcome)
+    assert outcome.status in ("met", "refusal" if kind == "unstable" else "met"), str(outcome)
 
 
 def test_the_judge_sees_an_error_just_above_tol():
@@ -30,5 +30,5 @@ def test_the_inverse_transform_reaches_rounding():
 
 @pytest.mark.parametrize(("index", "seed"), [(21, 1), (277, 10)])
 def test_the_estimate_covers_rounding_that_an_odd_pulse_magnifies(index, seed):
-    outcome = run(problem_at(index, seed))
+    outcome = run(problem_at(index, seed, "pulse"))
     assert outcome.status == "met", str(outcome)

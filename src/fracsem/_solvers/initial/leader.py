@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._model import positions
 from ..._types import Reals, Values
+from .cancellation import ZERO, Cancellation
 from .element import TEMPERED_TIP, element
 from .growth import Growth
 from .local_error import LocalError
@@ -34,6 +35,7 @@ _FORESIGHT = 0.01  # a rejected element shows the size of y to come, to within t
 # Each element moves the state by the first share, so that the estimate shows what rounding does,
 # but by no more than the second share of its own rise.
 _NUDGE, _GENTLE = 1e-15, 0.1
+_QUIET = 1e-8  # of a value: one element does not amplify its rounding to more
 
 
 class Place(NamedTuple):
@@ -67,6 +69,8 @@ class Step(NamedTuple):
     first: Values
     """``y`` at its start."""
     sizes: Reals
+    gross: Reals
+    """As in ``Cancellation``."""
     accuracy: float
     """Of Newton's method."""
     in_margin: bool
@@ -90,7 +94,9 @@ class Leader:
         self._track = Track(problem.equation, start, problem.span, count)
         self._widths, self._growth = Widths(problem.span, count), Growth(problem.equation)
         self._errors = LocalError(problem)
+        self._cancellation = Cancellation(problem.equation, problem.domain[0], tol)
         self._peaks = np.abs(self._track.value)
+        self._start, self._may_nudge = self._track.value, self._peaks > 0
         self._foreseen, self._foreseen_until = 0 * self._peaks, -np.inf
         self._most = np.where(self._peaks, 0, most)
         self._still = np.zeros((problem.equation.size, count), start.dtype)
@@ -141,7 +147,11 @@ class Leader:
         if self._growth.outruns(root, stirred := self._stirred | root.unknowns.any(axis=1)):
             return Failure()
         levels, reached = track.levels(root.posed, root.unknowns), np.abs(root.y).max(axis=1)
-        sizes = np.maximum(sizes, reached)
+        peaks = np.maximum(self._peaks, reached)
+        gross = self._cancellation.gross_after(root, peaks)
+        if self._nudges_start(root, gross):
+            return self._attempt(place, width)
+        sizes = np.maximum(sizes, self._cancellation.sizes(peaks, gross))
         errors = self._errors.of(track, root, levels, sizes, place.own_stop)
         error, clock = float((errors / allowed).max()), math.ulp(times[-1]) / width
         if error > (_AS_NOISE if self._tol < _NEAR_ROUNDING * max(clock, 1e-16) else 1):
@@ -159,8 +169,8 @@ class Leader:
         if is_probed and skips_a_band(root, track.value, sizes, problem.span, self._tol):
             return Failure()
         is_last = width == place.room and place.stop is problem.scan.stops[-1]
-        step = Step(place, root, track.value, sizes, accuracy, in_margin, is_last)
-        self._peaks, self._stirred = np.maximum(self._peaks, reached), stirred
+        step = Step(place, root, track.value, sizes, gross, accuracy, in_margin, is_last)
+        self._peaks, self._stirred, self._cancellation.gross = peaks, stirred, gross
         if not step.is_last:
             self._advance(root, levels)
         self._widths.accept(width, error, place.since + width)
@@ -172,6 +182,26 @@ class Leader:
         self._errors.note(root, levels)
         track.advance(root.posed, levels)
         track.state *= 1 - np.fmin(_NUDGE, _GENTLE * rises / (np.abs(track.state) + TINY))
+
+    def _nudges_start(self, root: Root, gross: Reals) -> bool:
+        """Change the initial values whose rounding decides what follows, and tell if any did.
+
+        Such a value is zero but for rounding, as ``sin(pi)`` is, or lies a rounding from a state of
+        rest, as ``pi`` does for a pendulum. Both degrees would follow an instability out of it
+        alike, and a nudge at the end of a wide element comes too late to show that.
+        """
+        if not self._may_nudge.any():
+            return False
+        track, rises = self._track, np.abs(root.y - self._start[:, None]).max(axis=1)
+        is_at_rest = track.value == self._start
+        is_leaving = is_at_rest & (rises > 0) & (rises < _QUIET * self._peaks)
+        is_zero = self._peaks <= ZERO * gross
+        chosen = np.flatnonzero(self._may_nudge & (is_zero | is_leaving))
+        shares = np.where(is_zero, _GENTLE, _NUDGE)[chosen]
+        track.state[chosen, track.equation.counts[chosen]] *= 1 - shares
+        self._may_nudge[chosen] = False
+        self._may_nudge &= is_at_rest | (self._peaks < _QUIET * self._peaks.max())
+        return bool(chosen.size)
 
     def _leeway(self, place: Place, width: float) -> tuple[Reals | float, bool, bool]:
         """The error that is allowed, and whether the element is within a margin and at a cusp.
@@ -191,7 +221,8 @@ class Leader:
     def _sizes(self, time: float) -> Reals:
         if time >= self._foreseen_until:
             self._foreseen = 0 * self._peaks
-        return np.asarray(np.maximum(self._peaks, self._foreseen))
+        sizes = self._cancellation.sizes(self._peaks, self._cancellation.gross)
+        return np.asarray(np.maximum(sizes, self._foreseen))
 
     def _foresee(self, reached: Reals, until: float) -> None:
         """Else a component that starts like a high power of t is never resolved beside itself."""

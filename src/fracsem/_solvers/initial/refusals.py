@@ -11,8 +11,6 @@ from ..._types import Reals, Values
 from .march import End, Pass
 from .problem import Problem
 
-_NOISE = 1e-12  # of the largest component: one that stays smaller may be only rounding
-
 
 def result_of(
     problem: Problem, attempt: Pass, count: int, estimates: Reals
@@ -52,7 +50,13 @@ def refusal(problem: Problem, attempt: Pass, floor: float) -> Exception:
 
 def _reason(problem: Problem, attempt: Pass, floor: float) -> str:
     time, tol = f"t = {attempt.time:.10g}", problem.tol
+    coarse = (
+        "the data are unbounded where floats in t lie too far apart to follow them; move that "
+        "point to t = 0"
+    )
     match attempt.end:
+        case End.BLOWN_UP if floor > tol and _is_at_a_pole(problem, attempt.time):
+            return f"{stated(tol)} is out of reach: at {time} {coarse}"
         case End.BLOWN_UP:
             return f"the solution blows up at {time}; end t_span before that"
         case End.OVERFLOWED:
@@ -78,24 +82,28 @@ def _reason(problem: Problem, attempt: Pass, floor: float) -> str:
             f"{stated(tol)} is out of reach: by {time} no digit is left, since {sensitive}; "
             "shorten t_span"
         )
-    estimates, peaks = attempt.run.estimates() + floor, attempt.run.peaks
+    estimates = attempt.run.estimates() + floor
     worst = int(estimates[-1].argmax())
     reached = f"{stated(tol)} is out of reach: the error estimate is {estimates[-1, worst]:.1e}"
     looser = larger_tol(tol, estimates[-1, worst])
     if floor > tol / 2:
-        return (
-            f"{reached}, since the data are unbounded where floats in t lie too far apart to "
-            f"follow them{advice('move that point to t = 0', looser)}"
-        )
-    if peaks[worst] < _NOISE * peaks.max() and estimates[-1, worst] > LOOSEST:
-        return (
-            f"{reached} for component {worst}, which stays below {peaks[worst]:.1e} and may be "
-            "zero but for rounding; tol is relative to each component's own size, so leave that "
-            "one out or add a constant to it"
-        )
-    if _is_amplified(estimates.max(axis=1)):
+        return f"{reached}, since {coarse}" + (looser and f", or {looser}")
+    if _is_amplified(estimates.max(axis=1)) or attempt.run.starts_as_rounding(worst):
         return f"{reached}, since {sensitive}{advice('shorten t_span', looser)}"
-    return f"{reached}, which is the level of rounding in this problem{advice(looser)}"
+    if problem.is_scalar:
+        return f"{reached}, which is the level of rounding in this problem{advice(looser)}"
+    peaks = attempt.run.peaks
+    shift = "add a constant to that component" * bool(peaks[worst] < LOOSEST * peaks.max())
+    return (
+        f"{reached}, which is the level of rounding in component {worst} beside its own largest "
+        f"value, {peaks[worst]:.1e}{advice(looser, shift)}"
+    )
+
+
+def _is_at_a_pole(problem: Problem, time: float) -> bool:
+    """Tell whether the data have an integrable pole at this time, where ``y`` is only steep."""
+    reach = problem.margin(time, is_cusp=True)
+    return any(abs(pole.point - time) < reach for pole, _ in problem.scan.unbounded)
 
 
 def _is_amplified(estimates: Reals) -> bool:

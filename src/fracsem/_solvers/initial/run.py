@@ -12,6 +12,7 @@ from ..._model.scheme import Scheme
 from ..._reference.unit_rules import at_chebyshev
 from ..._results.solution import Solution
 from ..._types import Reals, Values
+from .cancellation import ZERO
 from .element import between, element
 from .leader import Step
 from .local_error import LocalError
@@ -44,6 +45,7 @@ class Run:
         self._series: list[Values] = []
         self._gaps: list[Reals] = []
         self._peaks: list[Reals] = []
+        self._gross: list[Reals] = []
         self._lasting: list[Reals] = []
         """The part of each gap that counts for a solution that goes on."""
 
@@ -78,6 +80,7 @@ class Run:
         self._series.append(self._as_series(root, levels, first))
         self._gaps.append(gaps)
         self._peaks.append(np.maximum(np.abs(root.y).max(axis=1), np.abs(first)))
+        self._gross.append(step.gross)
         self._lasting.append(lasting)
         if not step.is_last:
             self._errors.note(root, levels)
@@ -99,11 +102,21 @@ class Run:
     def peaks(self) -> Reals:
         return np.asarray(np.max(self._peaks, axis=0))
 
+    def starts_as_rounding(self, component: int) -> bool:
+        """Tell whether its initial value was not zero, but was zero but for rounding."""
+        return bool(0 < abs(self._series[0][component, 0]) <= ZERO * self._gross[-1][component])
+
+    def _least_sizes(self) -> Reals:
+        """Return, by element and component, the size that stands in for one that is zero so far."""
+        peaks, gross = np.maximum.accumulate(self._peaks), np.array(self._gross)
+        largest = peaks.max(axis=1, keepdims=True)
+        return np.asarray(np.minimum(gross, largest) * (peaks <= ZERO * gross))
+
     def estimates(self) -> Reals:
         """``(elements, components)``: that of the solution that ends with each element."""
         gaps, peaks = np.array(self._gaps), np.maximum.accumulate(self._peaks)
         worst = np.maximum(np.maximum.accumulate(self._lasting), gaps)
-        worst = worst / np.where(peaks, peaks, 1)
+        worst = worst / np.maximum(np.where(peaks, peaks, 1), self._least_sizes())
         noise = np.minimum(_DRAWS * worst, min(_NOISY, _NOISY_SHARE * self._problem.tol))
         return np.asarray(worst + noise + _ROUNDING * (peaks > 0))
 
@@ -123,8 +136,14 @@ class Run:
         is_smooth = self._problem.equation.counts > 1
         exponents = np.outer(is_smooth, maps * (maps > 1))
         return tuple(
-            Solution(scheme, as_coefficients(own), estimate, "dense", weights, _IN_TIME)
-            for own, estimate, weights in zip(series, estimates.tolist(), exponents, strict=True)
+            Solution(scheme, as_coefficients(own), estimate, "dense", weights, _IN_TIME, least)
+            for own, estimate, weights, least in zip(
+                series,
+                estimates.tolist(),
+                exponents,
+                self._least_sizes()[count - 1].tolist(),
+                strict=True,
+            )
         )
 
     def _as_series(self, root: Root, levels: Values, first: Values) -> Values:

@@ -202,5 +202,5 @@ def test_the_module_runs_and_fails_without_a_traceback():
 @pytest.mark.slow
 def test_the_library_loads_nothing_of_the_command_line():
     code = "import sys, fracsem; assert not {'typer', 'rich', 'matplotlib'} & set(sys.modules)"
-    code += "; assert not {'openpyxl', 'scipy.io'} & set(sys.modules)"
+    code += "; assert not {'openpyxl', 'python_calamine', 'scipy.io'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

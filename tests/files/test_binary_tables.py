@@ -52,6 +52,11 @@ def npy(array):
         (xlsx(A=[[None, "z", "f"], *([i, *row] for i, row in enumerate(ROWS))]), {"columns": "f"}),
         (xlsx(A=[["x", "y"], *ROWS, [3], [4, "#N/A"]]), {"skip_missing": True}),
         (xlsx(A=[[0, "1,5"], *ROWS[1:]]), {"decimal": ","}),
+        (
+            xlsx(A=[[name, *row] for name, row in zip(["A", "#2", "C\nD"], ROWS, strict=True)]),
+            {"columns": (2, 3)},
+        ),
+        (xlsx(A=[["x", "y"], ["#1", 7], *ROWS, ["# 3", 4, 5]]), {}),
         (mat(c=Y, t=X), {}),
         (mat(c=Y, t=X[:, None], note="dry", flow=3.0), {"columns": "c"}),
         (mat(c=Y, t=X, other=X), {"columns": ("t", "c")}),
@@ -88,8 +93,10 @@ def test_the_dates_of_a_workbook(x):
     [
         (xlsx(A=ROWS, B=ROWS), {}, "several of the sheets .*'A', 'B'.*--sheet"),
         (xlsx(A=ROWS), {"sheet": "C"}, "no sheet 'C'"),
-        (xlsx(A=[*ROWS, [3, "=1/0"]]), {}, "sheet 'A': line 4, column 2: the cell is empty"),
+        (xlsx(A=[*ROWS, [3, "=1/0"]]), {}, "sheet 'A': line 4, column 2 .* never calculated"),
         (xlsx(A=ROWS), {"delimiter": ";"}, "no effect on a workbook"),
+        (xlsx(A=[[1, 0, 1], ["#2", 1, 2], [3, 2, 3]]), {}, "line 2 .* data or a comment"),
+        (xlsx(A=[*ROWS, ["#DIV/0!", "#DIV/0!"]]), {}, "line 4, column 1: '#DIV/0!'"),
         (mat(c=X**2, t=X), {}, "cannot tell which is x"),
         (mat(c=Y, t=X, z=X), {"columns": "c"}, "cannot tell which is x"),
         (mat(c=Y, t=X), {"columns": "t,salt"}, "'salt' does not name .*'c' of 3"),

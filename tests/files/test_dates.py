@@ -24,6 +24,10 @@ def read(cells, delimiter=",", **options):
         ("01/02/2024|01/03/2024", {"date_order": "dmy"}, [0, 29]),
         ("01/02/24|01/03/24", {"date_order": "mdy"}, [0, 1]),
         ("31-Jan-24|2 February 2024", {}, [0, 2]),
+        ("Wed 31st Jan 2024|Friday February 2nd 2024", {}, [0, 2]),
+        ("2024-Jan-31|Feb-02-2024", {}, [0, 2]),
+        ("20240131|20240202", {"date_order": "ymd"}, [0, 2]),
+        ("31.12.69|01.01.70", {"date_order": "dmy"}, [0, 1]),
         ("9:30|11:00|23:45", {}, [0, 1.5, 14.25]),
         ("0:00:01.5|25:00:02", {"time_unit": "seconds"}, [0, 90000.5]),
     ],
@@ -55,6 +59,7 @@ def test_columns_with_gaps_share_their_origin():
     ("cells", "options", "message"),
     [
         ("01/02/2024|01/03/2024", {}, "line 2: .* 2024-02-01 or 2024-01-02.*--date-order dmy"),
+        ("20240131|20240202", {}, "line 2: .* a date or a number.*--date-order ymd"),
         ("13/01/2024|01/14/2024", {}, "line 3: '01/14/2024' is no date"),
         ("2023-02-28|2023-02-29", {}, "line 3: '2023-02-29' is no date"),
         ("2024-01-01|soon|2024-01-03", {}, "line 3: 'soon' is not a date"),

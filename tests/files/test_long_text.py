@@ -17,6 +17,7 @@ LAYOUTS = {
     "complex": ("x,u_real,u_imag\n", "{x},{y},{y}", None),
 }
 INTRUDERS = ["", "# {row}", "{row} #peak", "{row},5", "{row},high", "{row};5", "{row}e999", "nan"]
+INTRUDERS += ['{row},"a\nb"', '{row},"a' + "\nlong remark" * 99 + '"', '{row},"open', '"#2",{row}']
 
 
 def outcome(text, **options):

@@ -1,3 +1,4 @@
+import csv
 import io
 
 import numpy as np
@@ -60,6 +61,35 @@ def read(tmp_path):
 )
 def test_layouts_read_alike(read, text):
     assert read(text) == EXPECTED
+
+
+@pytest.mark.parametrize("delimiter", ",;\t ")
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC, csv.QUOTE_ALL])
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("label", ["#2", "Well\n2", 'a "deep"\n\n# one', "# 2, 3;\t4"])
+def test_a_label_keeps_its_row(read, delimiter, quoting, place, label):
+    rows = [["A", 0, 1.5, "dry"], ["B", 0.5, -0.002, "wet"], ["C", 2, 1250, "dry"]]
+    rows[place][0], rows[place][3] = label, "see\nnote 3"
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, quoting=quoting)
+    writer.writerows([["site", "Depth\n(m)", "y", "remark"], *rows])
+    assert read(text.getvalue(), columns=("Depth (m)", "y")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"1",0,1.5\n"#2",0.5,-0.002\n"3",2,1250\n',
+        '"%a",0,1.5\n"!b",0.5,-0.002\n"//c",2,1250\n',
+        "well,x,y\n#1,0,1.5\n#2,0.5,-0.002\n#2b,2,1250\n",
+        "#1 run of 3 in 2024\nA 0 1.5\n#2 0.5 -0.002\nC 2 1250\n",
+        "1,0,1.5\n#2,0.2,9\n3,0.5,-0.002\n4,2,1250\n",
+        'A,0,1.5\n#B,0.2,9\n"# dry, again",,\n# a, "quote\nC,0.5,-0.002\nD,2,1250\n',
+        'A,0,1.5,5" pipe\nB,0.5,-0.002,3" pipe\nC,2,1250,"open\n',
+    ],
+)
+def test_labels_are_told_from_comments(read, text):
+    assert read(text, columns=(2, 3)) == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -239,6 +269,9 @@ def test_three_decimals_after_a_point_are_not_taken_for_thousands(read):
         (ROWS + "\n1,7\n3,7\n", {}, "line 5: x = 1 follows x = 2 on line 3.*--sort"),
         (ROWS + "2,7\n2,8\n", {}, "line 5: x = 2 follows x = 2 on line 4.*only two rows"),
         (ROWS + "2,7\n1,8\n", {"sort": True}, "line 3 and line 4 share x = 2"),
+        (ROWS + '"#3",3\n', {}, "line 4, column 1: '#3'"),
+        ('0,1,"\n1,2,"\n2,3,dry\n3,4,dry\n', {}, "line 1 opens a quote"),
+        ('x,y\n0,1\n1,2,"dry\n2,3\n', {}, "line 3 opens a quote"),
         (ROWS + "lost,3\n", {}, "line 4, column 1: 'lost'"),
         (ROWS + "about 3,3\n", {}, "line 4, column 1: 'about 3'"),
         (ROWS + "3*,3\n", {}, "line 4, column 1: '3"),

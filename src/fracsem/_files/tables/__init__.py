@@ -9,11 +9,11 @@ A ``source`` gives bytes. Text becomes rows of cells (``decoding``, ``rows``), a
 
 from collections.abc import Sequence
 
-from . import arrays, matlab, workbook
+from . import arrays, matlab
 from .decoding import to_text
 from .points import Points, arranged
 from .request import Curve, Request
-from .source import Source, members, read_content, source_name
+from .source import WORKBOOK, Source, members, read_content, source_name
 from .text import read_text
 
 __all__ = ["Curve", "Points", "Request", "Source", "read_columns", "read_points", "source_name"]
@@ -40,9 +40,11 @@ def read_columns(source: Source, requests: Sequence[Request]) -> list[Points]:
 def _read(content: bytes | str, request: Request) -> Points:
     if isinstance(content, bytes):
         names = members(content)
-        if workbook.MARK in names:
+        if WORKBOOK in names:
+            from .workbook import read_workbook  # its libraries are loaded only when needed
+
             request.refuse(TEXT_OPTIONS, "a workbook")
-            return workbook.read_workbook(content, request)
+            return read_workbook(content, request)
         if matlab.is_matlab(content) or arrays.is_numpy(content, names):
             request.refuse((*TEXT_OPTIONS, *CELL_OPTIONS, "sheet"), "a file of arrays")
             load = matlab.variables if matlab.is_matlab(content) else arrays.variables

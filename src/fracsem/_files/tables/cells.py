@@ -6,7 +6,7 @@ import numpy as np
 
 from .choice import Columns, choose_columns, describe, title
 from .layout import Table, find_table
-from .moments import is_moment, to_elapsed
+from .moments import is_moment, to_elapsed, unpack_dates
 from .numerals import DecimalMark, find_decimal_mark, is_missing, is_numeral, to_numbers
 from .points import Points
 from .request import Request
@@ -28,6 +28,7 @@ def read_cells(grid: Grid, request: Request) -> Reading:
     x, y = choose_columns(table, request)
     lines = [row.line for row in table.rows]
     cells = {column: [row.cells[column] for row in table.rows] for column in (*x, *y)}
+    cells[x[0]] = unpack_dates(cells[x[0]], lines, request.date_order)
     sample = cells[x[0]][spread(len(lines))]
     elapsed = None
     if sum(map(is_moment, sample)) > sum(map(is_numeral, sample)):

@@ -13,7 +13,7 @@ from .rows import Grid, Row, spread
 
 SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 NOTE = re.compile(r"[*†‡§©¹²³]+ ?[^\W\d]|[^\W\d][^\d:]*:(?!\d)|[^\W\d]+ ?= ")
-WORDS = re.compile(r"[^\w.+-]*[^\W\d].*|\*+|<?-+>? ?[^\W\d].*|#.*")
+WORDS = re.compile(r"[^\w.+-]*[^\W\d].*|\*+|<?-+>? ?[^\W\d].*|#.*", re.DOTALL)
 NO_FINITE_NUMBER = re.compile(r"[+-]?inf(inity)?|#[A-Z/0]+[!?]", re.IGNORECASE)
 
 
@@ -72,7 +72,8 @@ def _find_lead(rows: list[Row]) -> _Lead:
             return leads.most_common(1)[0][0]
     raise ValueError(
         f"found no rows with two numbers, x and y; the last row is {rows[-1]}; write plain "
-        "numbers, and if need be name what separates them with delimiter= (--delimiter)"
+        "numbers, or dates such as 2024-01-31, and if need be name what separates them with "
+        "delimiter= (--delimiter)"
     )
 
 

@@ -24,13 +24,17 @@ def is_matlab(content: bytes) -> bool:
 
 def variables(content: bytes) -> Variables:
     from scipy.io import loadmat
+    from scipy.io.matlab import varmats_from_mat
 
     if 2 in content[124:126]:
         raise ValueError("this is a MATLAB 7.3 file; save it again with save(name, '-v7')")
     order = "<" if content[126:_HEADER_BYTES] == b"IM" else ">"
     with unpacking("MATLAB file"):
         _check_sizes(memoryview(content)[_HEADER_BYTES:], order)
-        loaded = loadmat(io.BytesIO(content))
+        loaded: dict[str, object] = {}
+        # Read together, MATLAB's strings and tables would share one name, of which SciPy warns.
+        for _, variable in varmats_from_mat(io.BytesIO(content)):
+            loaded |= loadmat(variable)
         return dict(_flattened({k: v for k, v in loaded.items() if not k.startswith("__")}))
 
 

@@ -23,15 +23,20 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}"
 _YEAR = r"\d\d(?:\d\d)?"
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? "
+_DAY = r"\d\d?(?:st|nd|rd|th)?"
 _DATE = (
-    rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]{_YEAR}"
-    rf"|\d\d?\.?[-/ ]?{_MONTH}\.?[-/ ]?{_YEAR}|{_MONTH}\.? \d\d?,? {_YEAR}"
+    rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]{_YEAR}|\d{{4}}[-/ ]{_MONTH}[-/ ]\d\d?"
+    rf"|{_DAY}\.?[-/ ]?{_MONTH}\.?,?[-/ ]?{_YEAR}|{_MONTH}\.?[-/ ]{_DAY}(?:,? |[-/]){_YEAR}"
 )
+_PACKED_DATE = re.compile(r"(19\d\d|20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _CLOCK = (
     r"(?P<hour>\d{1,6}):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r"(?:\s?(?P<half>[ap])m)?(?: ?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?))?"
 )
-_MOMENT = re.compile(rf"(?=.)(?:(?P<date>{_DATE})(?:$|t|,? +))?(?:{_CLOCK})?", re.IGNORECASE)
+_MOMENT = re.compile(
+    rf"(?=.)(?:(?:{_WEEKDAY})?(?P<date>{_DATE})(?:$|t|,? +))?(?:{_CLOCK})?", re.IGNORECASE
+)
 
 
 class Elapsed(NamedTuple):
@@ -49,6 +54,19 @@ def is_moment(cell: str) -> bool:
 def is_date_and_clock(first: str, second: str) -> bool:
     """Whether two neighbouring cells are the halves of one moment."""
     return is_moment(first) and is_moment(second) and is_moment(f"{first} {second}")
+
+
+def unpack_dates(cells: list[str], lines: Sequence[int], order: str | None) -> list[str]:
+    """Write 20240131 as 2024-01-31 if the whole column is so, which ``order`` must confirm."""
+    if not all(_PACKED_DATE.fullmatch(cell) or is_missing(cell) for cell in cells):
+        return cells
+    for line, cell in zip(lines, cells, strict=True):
+        if order != "ymd" and not is_missing(cell):
+            raise ValueError(
+                f"line {line}: {cell!r} may be a date or a number; pass date_order='ymd' "
+                f"(--date-order ymd) for dates, or write {cell}.0 for a number"
+            )
+    return [_PACKED_DATE.sub(r"\1-\2-\3", cell) for cell in cells]
 
 
 def to_elapsed(
@@ -139,12 +157,12 @@ def _days(moments: dict[int, re.Match[str]], order: str | None) -> Reals:
 
 def _day(text: str, order: str) -> int:
     """The day number, or 0 if there is none. A long year or a month's name sets its own order."""
-    parts = re.findall(r"\d+|[a-z]+", text.lower())
-    if len(parts[0]) == 4 and parts[0].isdigit():
-        order = "ymd"
-    elif named := [i for i in (0, 1) if parts[i].isalpha()]:
+    parts = re.findall(rf"\d+|{_MONTH}", text.lower())
+    if named := [i for i in (0, 1) if parts[i].isalpha()]:
         order = "dmy" if named[0] else "mdy"
         parts[named[0]] = str(_MONTHS.index(parts[named[0]][:3]) + 1)
+    if len(parts[0]) == 4:
+        order = "ymd"
     year = "%Y" if len(parts[order.index("y")]) == 4 else "%y"
     layout = " ".join(year if letter == "y" else f"%{letter}" for letter in order)
     try:

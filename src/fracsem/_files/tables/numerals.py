@@ -12,7 +12,9 @@ from ..._types import Values
 OTHER_MARK = {".": ",", ",": "."}
 SPELLINGS = str.maketrans("−–\uff0d\uff0edDi\xa0\u2009\u202f’", "---.eej   '")
 MISSING = re.compile(r"[-–—.?]*|[+-]?nan|<?na>?|nat|#?n/a|#nv|n\.[ad]\.|null|none", re.IGNORECASE)
-SPOILT_NUMBER = re.compile(r".*\d.*|\W*|#.*|[+-]?(nan?|n/a|inf(inity)?|null|none)", re.IGNORECASE)
+SPOILT_NUMBER = re.compile(
+    r"(?s).*\d.*|\W*|#.*|[+-]?(nan?|n/a|inf(inity)?|null|none)", re.IGNORECASE
+)
 SKIP_IT = "pass skip_missing=True (--skip-missing) to leave out such rows"
 
 

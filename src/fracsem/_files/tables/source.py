@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from ..paths import expanded
 Source: TypeAlias = str | os.PathLike[str] | IO[str] | IO[bytes]
 
 STANDARD_INPUT = "-"
+WORKBOOK = "xl/workbook.xml"  # the member that makes a zip archive a workbook
 MAX_BYTES = 32_000_000
 MAX_UNPACKED_BYTES = 128_000_000  # tables of numbers pack to about a quarter
 SHRINK_IT = "keep fewer rows or columns, or load it yourself and call Samples(x, y)"
@@ -68,10 +68,9 @@ def check_unpacked(size: int) -> None:
 
 @contextmanager
 def unpacking(kind: str) -> Iterator[None]:
-    """Libraries raise a dozen types on broken bytes, and warn of parts that we do not need."""
+    """Libraries raise a dozen types on broken bytes."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except (MemoryError, TooLargeError):
         raise
     except Exception as error:

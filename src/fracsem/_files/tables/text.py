@@ -18,6 +18,7 @@ from .request import Request
 from .rows import COMMENT_MARKS, Row, split_lines
 
 BLOCK_SIZE = 32_768  # characters; the first lines of a thousand blocks take little time
+_OTHER_BYTES = bytes(byte for byte in range(256) if byte not in b'"\n')
 
 
 class _Block(NamedTuple):
@@ -30,7 +31,7 @@ class _Block(NamedTuple):
 
 def read_text(text: str, request: Request) -> Points:
     blocks = list(_blocks(text))
-    folded = set(blocks[1:-1])
+    folded = {block for block in blocks[1:-1] if _has_whole_rows(text[block.start : block.stop])}
     while True:
         grid = split_lines(_lines_in_sight(text, blocks, folded), request.delimiter)
         reading = read_cells(grid, request)
@@ -61,6 +62,14 @@ def _blocks(text: str) -> Iterator[_Block]:
         lines = text.count("\n", start, stop) + 1
         yield _Block(line, lines, start, stop)
         start, line = stop + 1, line + lines
+
+
+def _has_whole_rows(text: str) -> bool:
+    """Tell whether each line is a row, so that the first may stand for all."""
+    if '"' not in text:
+        return True
+    quotes_and_ends = text.encode(errors="replace").translate(None, _OTHER_BYTES)
+    return b'"' not in quotes_and_ends.replace(b'""', b"")
 
 
 def _lines_in_sight(

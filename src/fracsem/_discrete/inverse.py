@@ -1,5 +1,6 @@
 """Solving a system: factors, the unknowns at the ends, and iterative refinement."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +70,8 @@ class Solver:
     The factors alone lose ``width^-order`` times rounding; the residual loses far less.
     """
 
+    inverse: Callable[[Values], Values]
+
     def __init__(self, system: System) -> None:
         self.system = system
         self._stretches = list(_STRETCHES) if system.solver == "structured" else []
@@ -102,6 +105,7 @@ class Solver:
         noise = _noise(system.magnitudes(state) + np.abs(loads))
         both = inverse(np.hstack([loads - system.apply(state), noise]))
         correction, responses = both[:, : len(size)], self.size(both[:, len(size) :])
+        correction = correction + self._smoothing(state)
         rounding = np.linalg.norm(responses.reshape(-1, len(size)) / size, axis=0)
         previous = np.ones(len(size))
         for _ in range(_CORRECTIONS):
@@ -110,9 +114,14 @@ class Solver:
             left = change * np.minimum(1, change / previous)
             if not np.any((left > rounding / 4) & (change < previous / 2)):
                 break
-            previous, correction = change, inverse(loads - system.apply(state))
+            previous = change
+            correction = inverse(loads - system.apply(state)) + self._smoothing(state)
         settled = bool(np.all(left <= 100 * rounding + EPSILON) and np.all(rounding < 1e-6))
         return Solved(state, np.nan_to_num(np.maximum(rounding, left), nan=np.inf)), settled
+
+    def _smoothing(self, state: Values) -> Values | float:
+        """Return the correction that any equations beyond the system's own ask for."""
+        return 0.0
 
     def size(self, state: Values) -> Reals:
         """About the largest value of each column's function, but for the pole at a wall."""

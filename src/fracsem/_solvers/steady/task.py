@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..._discrete.inverse import EPSILON, Solver
+from ..._discrete.least_squares import FROM_REST, LeastSquaresSolver
 from ..._discrete.mapped.choice import mapped_system
 from ..._discrete.system import System
 from ..._errors import ToleranceError
@@ -19,6 +20,7 @@ from ..._refinement.loop import refine
 from ..._refinement.mapped_comparison import MappedComparison
 from ..._refinement.mapped_plan import MappedPlan
 from ..._refinement.plan import Plan
+from ..._refinement.remedies import advice, larger_tol
 from ..._refinement.shared_errors import from_coefficients, from_layers, from_ripples, smoothing
 from ..._refinement.singularities import Singularities
 from ..._refinement.task import Attempt, Budget, Demand, Outline
@@ -27,6 +29,7 @@ from ..._sampling.resolved import Resolved
 from ..._types import Reals
 from ..coefficients import resolve_coefficients
 from ..exterior.resolved import unresolved_outside
+from ..unbounded.winding import Winding, winding
 from .mapped import MappedSolver
 from .problem import Problem
 from .regularity import factored, probing_load, solved
@@ -40,6 +43,7 @@ ROUNDING_SAFETY = 2  # the solver's figure is a typical rounding error, not a bo
 # Near an eigenvalue the error has one shape, and two schemes can have as much of it by chance. So
 # the difference counts for this share of the tail, amplified as much as rounding is.
 _AMPLIFIED_TAIL = 5e-5
+_RINGING = "f excites waves that op hardly damps, and they travel too far to be followed"
 
 
 @dataclass(frozen=True)
@@ -74,9 +78,10 @@ class SteadyTask:
             demands,
             mapped=is_mild
             and self.solver != "structured"
-            and not (self.is_probe or self._is_hopeless),
+            and not (self.is_probe or self._is_hopeless or self._winding.turns),
             coefficients=self._coefficients,
             nonzero_ends=self.problem.nonzero_ends,
+            waves=self._winding.waves(form.window),
         )
 
     def attempt(self, plan: Plan) -> Attempt[Solution]:
@@ -112,7 +117,8 @@ class SteadyTask:
             difference, plan, norm.profile(fine.function, size), self.shared_errors(plan, size)
         )
         floor = relative((fine.rounding if size else 0.0) + self._doubt(fine.solver, norm), size)
-        floor += self.problem.outer_doubt(size)
+        ringing = relative(self._winding.endless_waves(self.problem.load.function, self.tol), size)
+        floor += self.problem.outer_doubt(size) + ringing
         (function, probe), method = _functions(fine), fine.solver.system.solver
 
         def result() -> Solution:
@@ -126,6 +132,10 @@ class SteadyTask:
         if self.problem.outer_doubt(size) > self.tol / 2:
             reason = unresolved_outside(estimate(difference, floor))
             return Attempt(result, difference, floor, profile, reason)
+        if ringing > self.tol / 2:
+            reached = estimate(min(difference, ringing), floor)  # the waves spoil the mesh as much
+            reason = _RINGING + advice(larger_tol(self.tol, reached), FROM_REST)
+            return Attempt(result, difference, max(floor, difference), profile, reason)
         if self._is_hopeless and floor > self.tol:
             return Attempt(result, difference, max(floor, difference), profile, unresolved("f"))
         return Attempt(result, difference, floor, profile)
@@ -134,6 +144,12 @@ class SteadyTask:
     def _is_hopeless(self) -> bool:
         """Whether so little is known of the load that no mesh should try to follow it."""
         return self.problem.load.exhausted and self.problem.load.uncertainty > HOPELESS_DOUBT
+
+    @cached_property
+    def _winding(self) -> Winding:
+        """That of the symbol on the whole line, which is the same toward both ends."""
+        form = self.problem.form
+        return winding(form, 1) if all(form.extent.infinite) else Winding()
 
     @cached_property
     def _coefficients(self) -> dict[int, Resolved]:
@@ -152,8 +168,12 @@ class SteadyTask:
         return self.problem.load if self.is_probe else probing_load(self.problem)
 
     def _solve(self, scheme: Scheme) -> _Solved:
-        system = System(self.problem.form, scheme, self.solver)
-        solver = factored(system)
+        solver: Solver
+        if self._winding.turns:
+            solver = LeastSquaresSolver(self.problem.form, scheme)
+        else:
+            solver = factored(System(self.problem.form, scheme, self.solver))
+        system = solver.system
         loads = np.hstack([self.problem.rows(system), system.load(self._probe.function)])
         state, rounding = solved(solver, loads, np.pad(self.problem.ends, ((0, 0), (0, 1))))
         error = ROUNDING_SAFETY * (rounding[0] + EPSILON) * solver.size(state)[0]
@@ -187,6 +207,8 @@ class SteadyTask:
         return norm.largest(system.function(solver.inverse(system.load(doubt))[:, 0]))
 
     def _check_regular(self) -> None:
+        if self._winding.turns and self.problem.form.constant:  # its symbol has settled that
+            return
         problem = replace(self.problem, load=self._probe, ends=np.zeros((2, 1)), exterior=None)
         # A refusal has other reasons, which the real load's estimate has seen or is free of.
         with suppress(ToleranceError):

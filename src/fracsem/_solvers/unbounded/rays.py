@@ -52,7 +52,7 @@ class Ray:
     def of(cls, form: Form, start: float, side: int, sign: complex) -> Ray:
         """``sign`` times the form is signed as diffusion."""
         outward, k = 2 * side - 1, 1 / _DISTANCES
-        x = start + outward * _DISTANCES
+        x = places_beyond(start, side)
         drift, skew, jumps = np.zeros((3, k.size))
         potential, spreading = np.zeros((2, k.size), complex)
         for part in form.parts:
@@ -74,7 +74,7 @@ class Ray:
 
     @property
     def places(self) -> Reals:
-        return np.asarray(self.start + (2 * self.side - 1) * _DISTANCES)
+        return places_beyond(self.start, self.side)
 
     def body(self, decay: Reals) -> float:
         """How far ``u`` gets before that rate of decay, or an inward drift, stops it."""
@@ -92,6 +92,11 @@ class Ray:
         with np.errstate(over="ignore", invalid="ignore"):
             jumped = length / _DISTANCES * self.jumps / np.minimum(rates, inner)
             return np.asarray(np.fmin((data + jumped) * inner / rates, 1))
+
+
+def places_beyond(start: float, side: int) -> Reals:
+    """Return places at all distances from ``start``, to its left (0) or its right (1)."""
+    return np.asarray(start + (2 * side - 1) * _DISTANCES)
 
 
 def along(part: Part, x: Reals) -> Values:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._reference.intervals import is_interval
 from .syntax import Source
 from .vocabulary import CONSTANTS, DELTA, DELTA_FORM, FUNCTIONS, INFINITY, OPERATIONS, Builtin, both
 
@@ -37,6 +38,8 @@ class Formula:
                 f"the formula {self.text!r} takes ({', '.join(self.variables)}), "
                 f"got {len(values)} values"
             )
+        if any(map(is_interval, values)):
+            return self._evaluate(values)
         arrays = [np.asarray(v, complex if np.iscomplexobj(v) else float) for v in values]
         with np.errstate(all="ignore"):
             result = self._evaluate(arrays)

@@ -33,7 +33,7 @@ def cut_at_rough_knots(plan: Plan, demand: Demand, tol: float, most_unknowns: in
     data = demand.data
     if data.knots.size < _MANY_KNOTS or not data.mean:
         return plan
-    knots, gaps = positions.at(data.knots), data.function.widths[1:]
+    knots, gaps = positions.at(data.knots), data.spacings[1:]
     surviving = _surviving_share(data, _WINDOW * plan.singularities.reach)
     excess = _CAUTION / (tol * surviving) * data.bends(gaps) * demand.response(1 / gaps)
     owners = np.searchsorted(plan.nodes, knots, side="right") - 1

@@ -19,6 +19,7 @@ from .._model.operators import is_function
 from .._model.piecewise import Piecewise
 from .._model.point_mass import PointMass
 from .._model.scheme import Scheme
+from .._reference.intervals import is_interval, lifted, like, piecewise_monotone
 from .._reference.polynomials import frozen
 from .._sampling.from_point_mass import point_mass_in
 from .._sampling.resolved import Roughness
@@ -145,7 +146,17 @@ class Solution(NotAnArray):
         """What this stands for, if it is the first profile of a run that starts from one."""
         return point_mass_in(self._function)
 
+    @cached_property
+    def _table(self) -> Reals:
+        """Places that lie so densely on every element that their values bound it."""
+        nodes = np.clip(self._function.nodes.real, *self.domain)
+        shares = (1 - np.cos(np.linspace(0, np.pi, 2 * self._function.degree + 2))) / 2
+        places = nodes[:-1, None] + np.outer(np.diff(nodes), shares)
+        return np.unique(np.clip(places, *np.nextafter(self.domain, self.domain[::-1])))
+
     def __call__(self, x: ArrayLike) -> Any:
+        if is_interval(x):
+            return like(x, piecewise_monotone(self, self._table, lifted(x)))
         values = self._evaluate(x, slope=False)
         # The height of the box that stands for a point mass means nothing.
         return values - values if self._point_mass else values

@@ -9,8 +9,9 @@ from .._model import positions
 from .._model.operators import Function
 from .._model.piecewise import Piecewise, as_coefficients
 from .._reference.polynomials import frozen, gauss, interpolation, parity
-from .._types import Coefficients, Positions, Reals, Values
-from .calls import NotFiniteError, evaluate
+from .._types import Coefficients, Mask, Positions, Reals, Values
+from .calls import NotFiniteError, UserFunction
+from .detail import Detail, detail_of, first_cells, unmarked
 from .panels import POINTS, Accuracy, Panels
 from .resolved import Resolved, Roughness
 from .rough_points import PowerLaw, Sampler, blind_radius, locate, power_law
@@ -26,9 +27,13 @@ _LEAST_JUMP = 1e-9  # a smaller relative mismatch is the error of the two series
 # A kink bends a panel by this share of the function's peak, and by so many times its tail. More
 # than a few come from a table.
 _LEAST_KINK, _SLOPE_NOISE, _MOST_KINKS = 1e-9, 1e5, 8
-_SCAN_GAP = 1e-6  # of the function's peak: a scan that is further off has found a pulse
+# A probe contradicts an interpolant by so many doubts, and so much of the size of its piece. The
+# difference must also hold more mass than rounding does, and lie this clear of a singular point.
+_DOUBTS, _ROUNDING, _LEAST_MASS, _BESIDE = 400, 1e-12, 1e-14, 1e-9
+_PASSES = 4  # each adds panels on what the last interpolant missed
+_REPEATED = frozen((np.arange(5) + 0.5**0.5) / 5)  # shares of the domain, asked before and after
 _SIGNS = 1024  # of the doubt on successive panels, after which they repeat
-_MOST_FINDS = 100  # more of them are noise, which breakpoints do not cure
+MAX_KNOTS = 200_000
 
 
 class NotIntegrableError(ValueError):
@@ -45,32 +50,95 @@ def from_function(
     accuracy: Accuracy,
     variable: str = "x",
 ) -> Resolved:
-    strict = partial(evaluate, function, name=name, variable=variable)
-    lenient = partial(strict, finite=False)
-    needs_panels = breakpoints.size or accuracy.horizons or accuracy.local or accuracy.causal
-    data = (
-        None
-        if needs_panels or accuracy.core
-        else as_one_polynomial(lenient, domain, accuracy.slack)
-    )
-    if data is None:
-        points = np.union1d(domain, breakpoints)
-        data = _finish(_interpolated(strict, lenient, points, breakpoints, accuracy), lenient, name)
-    if accuracy.scan and (finds := _overlooked(data, lenient, accuracy)).size:
-        marked = np.union1d(breakpoints, finds)
-        return from_function(function, name, domain, marked, replace(accuracy, scan=0), variable)
+    """Interpolate the function, and again with more edges wherever its detail contradicts that."""
+    user = UserFunction.of(function, name, variable)
+    left, right = accuracy.core or domain
+    x = left + (right - left) * _REPEATED
+    first = user.values(x)
+    detail = (accuracy.detail or detail_of(user, first_cells(domain))).within(*domain)
+    if detail.knots.size > MAX_KNOTS:
+        raise ValueError(
+            f"{name} holds a table that bends at {detail.knots.size:,} places, and within a "
+            f"function the limit is {MAX_KNOTS:,}; give the function's own values as Samples"
+        )
+    user.require_same([x], first, user.values(x), np.abs(first[np.isfinite(first)]).max(initial=0))
+    points, switches = np.union1d(domain, breakpoints), detail.switches
+    data = _fitted(user, name, points, breakpoints, detail.knots, accuracy)
+    for remaining in range(_PASSES, -1, -1):
+        misses = _misses(data, user, detail, accuracy.reach)
+        if not (misses.any() or (data.exhausted and switches.size)):
+            break
+        if not remaining:
+            return _in_doubt(data, float(misses.sum()))
+        if switches.size:
+            low, high = unmarked(switches, points).T
+            found = locate(user.values, low, high, _RESOLUTION * data.length)
+            points, switches = np.union1d(points, found), switches[:0]
+        else:
+            accuracy = replace(accuracy, cuts=(*accuracy.cuts, *_cuts(detail.cells, misses)))
+        data = _fitted(user, name, points, breakpoints, detail.knots, accuracy)
     return data
 
 
+def _fitted(
+    user: UserFunction, name: str, points: Reals, hinted: Reals, knots: Reals, accuracy: Accuracy
+) -> Resolved:
+    """Give one polynomial if that will do, and else panels with edges at the ``points``."""
+    needs_panels = hinted.size or knots.size or accuracy.cuts or accuracy.horizons
+    if not (points.size > 2 or needs_panels or accuracy.local or accuracy.causal or accuracy.core):
+        domain = float(points[0]), float(points[1])
+        if data := as_one_polynomial(user.values, domain, accuracy.slack):
+            return data
+    strict = partial(user.values, finite=True)
+    panels = _interpolated(strict, user.values, points, hinted, knots, accuracy)
+    return _finish(panels, user.values, name)
+
+
+def _misses(data: Resolved, user: UserFunction, detail: Detail, reach: float) -> Reals:
+    """Give by cell the mass that the interpolant lacks, per ``reach``, unless it is noise."""
+    if not detail.cells.size:
+        return np.empty(0)
+    x, function = detail.middles, data.function
+    with np.errstate(all="ignore"):
+        gaps = np.abs(user.values(x) - function(x))
+    sizes = np.abs(function.coefficients).max(axis=1)[function.piece_of(positions.at(x))]
+    allowed = _ROUNDING * sizes + (_DOUBTS * np.abs(data.doubt(x)) if data.doubt else 0)
+    masses = gaps * np.minimum(np.diff(detail.cells)[:, 0] / reach, 1)
+    counts: Mask = np.isfinite(gaps) & (gaps > allowed) & (masses > _LEAST_MASS * data.mean)
+    for point in {item.point for item in data.rough if item.side}:
+        counts &= np.abs(x - point) > _BESIDE * data.length
+    return np.where(counts, masses, 0)
+
+
+def _cuts(cells: Reals, misses: Reals) -> list[float]:
+    """Give edges around each run of cells that were missed, and at the worst of them."""
+    runs = np.flatnonzero(np.diff(misses > 0, prepend=False, append=False)).reshape(-1, 2)
+    worst = cells[[first + int(misses[first:stop].argmax()) for first, stop in runs.tolist()]]
+    edges = cells[runs[:, 0], 0], cells[runs[:, 1] - 1, 1], *worst.T, worst.mean(axis=1)
+    return list(np.concatenate(edges))
+
+
+def _in_doubt(data: Resolved, missed: float) -> Resolved:
+    """Count what is still missed as an error of the data, which the solvers then weigh."""
+    doubt = data.doubt or Piecewise(data.function.nodes[[0, -1]], as_coefficients(np.zeros((1, 1))))
+    doubt = replace(doubt, coefficients=as_coefficients(np.abs(doubt.coefficients) + missed))
+    return replace(data, mean=data.mean + missed, doubt=doubt, exhausted=True)
+
+
 def _interpolated(
-    strict: Sampler, lenient: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy
+    strict: Sampler,
+    lenient: Sampler,
+    points: Reals,
+    hinted: Reals,
+    knots: Reals,
+    accuracy: Accuracy,
 ) -> Panels:
     """Refine, locate the rough points that show, and start again with edges there."""
     left, right = accuracy.core or (points[0], points[-1])
     searches, blind, length = _SEARCHES, 0.0, float(right - left)
     while True:
         try:
-            panels = Panels(strict, points, hinted, accuracy, blind)
+            panels = Panels(strict, points, hinted, knots, accuracy, blind)
             low, high = panels.refine(stop_at_suspects=searches > 0)
         except NotFiniteError as error:
             # Special functions overflow some floats before their pole: keep clear of those.
@@ -82,16 +150,6 @@ def _interpolated(
             return panels
         searches -= 1
         points = np.union1d(points, locate(lenient, low, high, _RESOLUTION * length))
-
-
-def _overlooked(data: Resolved, sample: Sampler, accuracy: Accuracy) -> Reals:
-    """One place in each stretch where the even probes of a scan contradict the interpolant."""
-    (left, right), count = accuracy.core or data.function.nodes.real[[0, -1]], accuracy.scan
-    x = left + (right - left) * (np.arange(count) + 0.5**0.5) / count
-    gaps = np.abs(sample(x) - data.function(x))
-    off = np.isfinite(gaps) & (gaps > _SCAN_GAP * data.peak)
-    finds = x[off & ~np.append(False, off[:-1])]
-    return np.asarray(finds if finds.size <= _MOST_FINDS else finds[:0])
 
 
 def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
@@ -128,7 +186,7 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
                 lefts, head = _head(law, point, width, _DEEPEST * panels.length)
                 starts.append(lefts if side > 0 else np.append(edges[panel], lefts[1:]))
                 series.append(as_coefficients(head if np.iscomplexobj(coefficients) else head.real))
-    rough += _kinks_on_edges(panels, coefficients)
+    rough += [] if panels.knots.size else _kinks_on_edges(panels, coefficients)
     starts[0], series[0] = starts[0][~replaced], series[0][~replaced]
     order = np.argsort(np.concatenate(starts))
     joined = np.concatenate(series)[order]
@@ -138,6 +196,7 @@ def _finish(panels: Panels, sample: Sampler, name: str) -> Resolved:
         Piecewise(np.append(np.concatenate(starts)[order], edges[-1]), joined[:, : degree + 1]),
         panels.mean,
         tuple(rough),
+        panels.knots,
         doubt=Piecewise(positions.at(edges), as_coefficients((signs * doubts)[:, None])),
         exhausted=panels.exhausted,
     )

@@ -8,6 +8,7 @@ import numpy as np
 from .._model.extent import after_rungs, rungs_until
 from .._reference.polynomials import frozen, gauss, interpolation, jacobi, parity
 from .._types import Coefficients, Mask, Reals
+from .detail import Detail
 from .rough_points import Sampler
 
 POINTS = 32
@@ -30,8 +31,8 @@ class Accuracy:
 
     tol: float
     reach: float
-    scan: int = 0
-    """So many even probes check the result for pulses that the panels passed over."""
+    detail: Detail | None = None
+    """That of the function, if it has been searched for already."""
     horizons: tuple[float, ...] = ()
     """From the left end up to each of these, probes lie as densely as over the whole domain."""
     causal: bool = False
@@ -64,11 +65,18 @@ class Panels:
     """Legendre series between ``edges``, split until each is resolved or cannot be."""
 
     def __init__(
-        self, sample: Sampler, points: Reals, hinted: Reals, accuracy: Accuracy, blind: float
+        self,
+        sample: Sampler,
+        points: Reals,
+        hinted: Reals,
+        knots: Reals,
+        accuracy: Accuracy,
+        blind: float,
     ) -> None:
         """``points`` holds the ends and all rough points; none of them is ever sampled.
 
-        Nor is any place within ``blind`` of them, where the function is not defined.
+        Nor is any place within ``blind`` of them, where the function is not defined. The
+        ``knots`` of a table within the function become edges too.
         """
         self.blind, self.exhausted = blind, False
         self._sample, self.points, self._accuracy = sample, points, accuracy
@@ -79,12 +87,15 @@ class Panels:
         steps = length * _CLOSER
         near = np.add.outer(hinted, np.append(steps, -steps)).ravel()
         at_ends = steps[:_CLOSER_AT_ENDS]
-        cuts = np.concatenate([even, near, points[0] + at_ends, points[-1] - at_ends])
+        cuts = np.concatenate(
+            [even, near, points[0] + at_ends, points[-1] - at_ends, accuracy.cuts]
+        )
         if accuracy.core:
-            cuts = np.concatenate([cuts, accuracy.cuts, *_in_tails(accuracy.core, points)])
-        cuts = cuts[(cuts > points[0]) & (cuts < points[-1])]
-        clear = self._clearance(cuts) > 16 * self.thinnest(cuts)
-        self.edges = np.union1d(points, cuts[clear])
+            cuts = np.concatenate([cuts, *_in_tails(accuracy.core, points)])
+        self.knots = self._clear_of(points, knots)
+        fixed = np.union1d(points, self.knots)
+        self.edges = np.union1d(fixed, self._clear_of(fixed, cuts))
+        self._most = MAX_PANELS + 4 * fixed.size
         self.coefficients, self.tails, self._noise = self._fit(self.edges[:-1], self.edges[1:])
         self._stalled = np.zeros(self.tails.size, dtype=bool)
 
@@ -123,7 +134,7 @@ class Panels:
             suspect = stop_at_suspects & (high[last - 1] - low[first] < _SUSPECT * scales)
             suspect &= self.points.searchsorted(start) == self.points.searchsorted(stop, "right")
             failing[failing] = np.repeat(~suspect, last - first)
-            self.exhausted = bool(failing.any() and width.size + 3 * failing.sum() > MAX_PANELS)
+            self.exhausted = bool(failing.any() and width.size + 3 * failing.sum() > self._most)
             if self.exhausted or not failing.any():
                 return start[suspect], stop[suspect]
             self._split(failing, at_point)
@@ -199,9 +210,13 @@ class Panels:
         noise = 4e-15 * np.abs(values).max(axis=1) + 4 * variation / floats
         return coefficients, abs(coefficients[:, -4:]).max(axis=1), noise
 
-    def _clearance(self, x: Reals) -> Reals:
-        after = np.searchsorted(self.points, x)
-        return np.asarray(np.minimum(self.points[after] - x, x - self.points[after - 1]))
+    def _clear_of(self, edges: Reals, x: Reals) -> Reals:
+        """Keep the places that lie between the ``edges``, and not within a sliver of one."""
+        x = x[(x > edges[0]) & (x < edges[-1])]
+        after = np.searchsorted(edges, x)
+        return np.asarray(
+            x[np.minimum(edges[after] - x, x - edges[after - 1]) > 16 * self.thinnest(x)]
+        )
 
 
 def _in_tails(core: tuple[float, float], points: Reals) -> list[Reals]:

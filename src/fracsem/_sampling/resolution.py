@@ -5,7 +5,6 @@ to grade before it solves anything.
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from .._model.operators import Function, is_function
 from .._model.piecewise import Piecewise
 from .._model.point_mass import PointMass
 from .._types import Reals
-from .calls import evaluate
+from .calls import UserFunction
 from .from_function import from_function
 from .from_point_mass import from_point_mass
 from .from_samples import from_samples
@@ -62,11 +61,12 @@ def _surveyed(
 ) -> Resolved:
     """Where it has died away it is not called again, since formulas overflow far out."""
     domain = -np.inf if box[0] < core[0] else box[0], np.inf if box[1] > core[1] else box[1]
-    sample = partial(evaluate, function, name=name, finite=False)
+    user = UserFunction.of(function, name)
     origins, middle = origins_in(domain, breakpoints), sum(core) / 2
     if min(abs(middle - origin) for origin in origins) > core[1] - core[0]:
         origins.add(middle)
-    survey = Survey.of(sample, box, origins)
+    survey = Survey.of(user, box, origins, accuracy.detail)
+    accuracy = replace(accuracy, detail=survey.detail)
     low, high = survey.support(core)
     span = max(min(low, core[0]), box[0]), min(max(high, core[1]), box[1])
     for _ in range(_PASSES):

@@ -91,13 +91,20 @@ class Resolved:
         """About the largest absolute value."""
         return float(abs(self.function.coefficients).max())
 
+    @property
+    def spacings(self) -> Reals:
+        """The lengths of the intervals that the knots divide the domain into."""
+        ends = self.function.nodes.real[[0, -1]]
+        return np.diff(self.knots, prepend=ends[0], append=ends[1])
+
     def bends(self, length: float | Reals) -> Reals:
         """How far the pieces on either side of each knot are apart, ``length`` beyond it."""
         function, total = self.function, np.zeros(self.knots.size)
+        after = function.piece_of(positions.at(self.knots))
         for order in range(1, function.degree + 1):
             function = function.derivative()
             series = function.coefficients
-            jumps = series[1:] @ parity(series.shape[1]) - series[:-1].sum(axis=1)
+            jumps = series[after] @ parity(series.shape[1]) - series[after - 1].sum(axis=1)
             total += abs(jumps) * length**order
         return total
 

@@ -17,6 +17,7 @@ from .._files.tables import Request, Source, read_points
 from .._files.tables.points import first_misplaced
 from .._model import checks
 from .._model.not_an_array import NotAnArray
+from .._reference.intervals import is_interval, lifted, like, piecewise_monotone
 from .._types import Indices, Mask, Reals, Values
 
 if TYPE_CHECKING:
@@ -176,6 +177,8 @@ class Samples(NotAnArray):
 
     def __call__(self, x: ArrayLike) -> Any:
         """The values at ``x``, in its shape."""
+        if is_interval(x):
+            return like(x, piecewise_monotone(self, self._turns, lifted(x), self._knots))
         points = np.asarray(x)
         if points.dtype.kind not in "iuf":
             raise TypeError(f"x must be a real number or an array of them, got {x!r:.80}")
@@ -245,6 +248,31 @@ class Samples(NotAnArray):
             return line
         leaving, arriving = self._slopes[i] * width - rise, self._slopes[i + 1] * width - rise
         return np.asarray(line + t * (1 - t) * ((1 - t) * leaving - t * arriving))
+
+    @cached_property
+    def _knots(self) -> Reals:
+        """The points at which the polynomial may change, with each jump twice."""
+        with np.errstate(all="ignore"):
+            slopes = np.diff(self.y) / np.diff(self.x)
+        is_straight = slopes[1:] == slopes[:-1]
+        if self.interpolation != "linear":
+            is_straight &= (slopes[1:] == 0) & (self.interpolation == "pchip")
+        return np.asarray(self.x[1:-1][~is_straight])
+
+    @cached_property
+    def _turns(self) -> Reals:
+        """The points and the extremes of a spline, between which the function is monotone."""
+        beyond_jumps = np.nextafter(self.x[1:][self.x[1:] == self.x[:-1]], self.x[-1])
+        places = np.union1d(self.x, beyond_jumps)
+        if self.interpolation != "cubic":
+            return places
+        width, rise = np.diff(self.x), np.diff(self.y).real
+        leaving, arriving = self._slopes[:-1].real * width, self._slopes[1:].real * width
+        a, b = 3 * (leaving + arriving - 2 * rise), 2 * (3 * rise - 2 * leaving - arriving)
+        with np.errstate(all="ignore"):  # the roots of a t^2 + b t + leaving
+            q = -(b + np.copysign(np.sqrt(b * b - 4 * a * leaving), b)) / 2
+            t = np.array([q / a, leaving / q])
+            return np.union1d(places, (self.x[:-1] + t * width)[(t > 0) & (t < 1)])
 
     @cached_property
     def _slopes(self) -> Values:

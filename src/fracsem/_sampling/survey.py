@@ -1,24 +1,27 @@
 """A first look at a function on an infinite domain: where it lives, and how it falls off.
 
-Probes lie at geometrically growing distances from a few *origins*, so a feature is seen if it is
-not much narrower than a hundredth of its distance from the nearest one.
+Probes lie at geometrically growing distances from a few *origins*, and on any detail between them.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
 
+from .._model.operators import Function
 from .._reference.polynomials import frozen
 from .._types import Reals, Values
+from .calls import UserFunction
+from .detail import FEW_CELLS, Detail, detail_of, first_cells
 from .resolved import Resolved
 from .rough_points import Sampler
 
-# Decades of distance. A function that shows nothing by then is probed further and more densely.
+# Decades of distance. A function that shows nothing by then is probed further.
 _NEAREST, _FARTHEST, _UTMOST = -18, 12, 40
-_PER_DECADE, _DENSER = 160, 12
+_PER_DECADE = 160
 _MOST_ORIGINS = 3  # among the breakpoints
 _LEFT_OUT = 0.15  # of the mass, on either side of the hull
 _SHARP_HULL = 24  # probes; a hull with fewer becomes an origin itself
@@ -36,25 +39,34 @@ class Survey:
     domain: tuple[float, float]
     rays: tuple[tuple[Reals, Values], ...]
     """Places from an origin outward, and the values there, which need not be finite."""
+    detail: Detail
 
     @classmethod
-    def of(cls, sample: Sampler, domain: tuple[float, float], origins: set[float]) -> Survey:
-        survey = cls(domain, _rays(sample, domain, origins, _distances(_FARTHEST, _PER_DECADE)))
+    def of(
+        cls,
+        function: UserFunction,
+        domain: tuple[float, float],
+        origins: set[float],
+        detail: Detail | None = None,
+    ) -> Survey:
+        sample, detail = function.values, detail or far_detail(function, domain, origins)
+        fine = ((detail.places, sample(detail.places)),) if detail.cells.size else ()
+        rays = _rays(sample, domain, origins, _distances(_FARTHEST, _PER_DECADE))
+        survey = cls(domain, rays + fine, detail)
         if survey.is_zero or not survey.decays:
-            density = _PER_DECADE * (_DENSER if survey.is_zero else 1)
-            survey = cls(domain, _rays(sample, domain, origins, _distances(_UTMOST, density)))
+            rays = _rays(sample, domain, origins, _distances(_UTMOST, _PER_DECADE))
+            survey = cls(domain, rays + fine, detail)
         if (hull := survey.hull) and np.ptp(survey.places.searchsorted(hull)) < _SHARP_HULL:
             return survey.with_origin(sample, sum(hull) / 2)
         return survey
 
     @classmethod
     def places_from(cls, domain: tuple[float, float], origins: set[float]) -> Reals:
-        rays = _rays(np.zeros_like, domain, origins, _distances(_FARTHEST, _PER_DECADE))
-        return np.unique(np.concatenate([x for x, _ in rays]))
+        return places_for([], domain, origins)
 
     def with_origin(self, sample: Sampler, origin: float) -> Survey:
         closer = _rays(sample, self.domain, {origin}, _distances(_FARTHEST - 1, _PER_DECADE))
-        return Survey(self.domain, self.rays + closer)
+        return replace(self, rays=self.rays + closer)
 
     @property
     def places(self) -> Reals:
@@ -161,6 +173,20 @@ class Survey:
             self.sizes[(shares > low) & (shares <= 10 * low)].max(initial=0) for low in (0.01, 0.1)
         )
         return float(np.log10(inner) - np.log10(outer)) if inner > outer > 0 else 0.0
+
+
+def places_for(
+    functions: Iterable[Function], domain: tuple[float, float], origins: set[float]
+) -> Reals:
+    """Give the sorted places of a survey that shows all of these functions."""
+    rays = _rays(np.zeros_like, domain, origins, _distances(_FARTHEST, _PER_DECADE))
+    own = (far_detail(UserFunction.of(f, "a coefficient"), domain, origins) for f in functions)
+    return np.unique(np.concatenate([*(x for x, _ in rays), *(detail.places for detail in own)]))
+
+
+def far_detail(function: UserFunction, domain: tuple[float, float], origins: set[float]) -> Detail:
+    """Search a function on an infinite domain, or on a box that stands for one."""
+    return detail_of(function, first_cells(domain, origins), 4 * FEW_CELLS)
 
 
 def origins_in(domain: tuple[float, float], marked: Reals) -> set[float]:

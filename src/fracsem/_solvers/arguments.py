@@ -19,6 +19,7 @@ from .._sampling.panels import Accuracy
 from .._sampling.resolution import resolve
 from .._sampling.resolved import Resolved, Roughness
 from .._sampling.samples import FORGIVEN_ULPS, Samples
+from .._sampling.signatures import COEFFICIENT, Role, check
 from .._types import Reals
 
 MAX_BREAKPOINTS = 1000
@@ -71,6 +72,12 @@ def checked_domain(
     return checks.stretch(domain if _agree(domain, shared) else shared)
 
 
+def check_coefficients(op: Operator, role: Role) -> None:
+    """Refuse a coefficient whose argument names a variable that it cannot depend on."""
+    for function in _coefficients(op):
+        check(function, "a coefficient", role)
+
+
 def _coefficients(op: Operator) -> list[Function]:
     """List the functions in ``op``, with those under ``Derivative() @``."""
     functions: list[Function] = []
@@ -96,6 +103,7 @@ def stated_form(
     conditions: tuple[Condition, Condition],
     exterior: Outside = None,
 ) -> Form:
+    check_coefficients(op, COEFFICIENT)
     marked, outside = split_breakpoints(breakpoints, domain, exterior)
     form = with_conditions(Form.of(op, domain, marked), conditions)
     return form if exterior is None else replace(form, has_exterior=True, marked_outside=outside)

@@ -26,14 +26,14 @@ _EXPONENT_DIGITS = 6  # a fitted exponent is rounded, so that taming 1/x leaves 
 
 
 def resolve_coefficients(
-    form: Form, tol: float, *, nonzero_ends: tuple[str, ...] = (), scan: int = 0
+    form: Form, tol: float, *, nonzero_ends: tuple[str, ...] = ()
 ) -> dict[int, Resolved]:
-    """By the identity of each function. ``scan`` is as in ``Accuracy``.
+    """By the identity of each function.
 
     A pole inside is refused, since every mesh would miss its mass.
     """
     return {
-        key: resolve_coefficient(form, function, name, tol, nonzero_ends, scan)
+        key: resolve_coefficient(form, function, name, tol, nonzero_ends)
         for key, (function, name) in form.functions.items()
     }
 
@@ -44,12 +44,9 @@ def resolve_coefficient(
     name: str,
     tol: float,
     nonzero_ends: tuple[str, ...] = (),
-    scan: int = 0,
 ) -> Resolved:
     nonzero_ends += tuple(side for side in SIDES if not form.end(side).is_held)
-    data = _tamed(
-        form, function, name, Accuracy(tol, form.reach, scan, core=form.core), nonzero_ends
-    )
+    data = _tamed(form, function, name, Accuracy(tol, form.reach, core=form.core), nonzero_ends)
     is_outer = any(id(function) in map(id, part.outside.functions) for part in form.parts)
     for item in data.rough:
         if is_outer and item.exponent <= 0 and item.point not in form.domain:
@@ -87,8 +84,7 @@ def _tamed(
     poles: list[Roughness] = []
 
     def tamed(x: Reals) -> Values:
-        points = np.asarray(x, dtype=float)
-        return evaluate(function, points, name, finite=False) * _taming(form, poles, points)
+        return evaluate(function, x, name, finite=False) * _taming(form, poles, x)
 
     while True:
         try:
@@ -149,5 +145,5 @@ def _taming(form: Form, poles: list[Roughness], x: Reals) -> Reals:
     factor = np.ones(np.shape(x))
     for pole in poles:
         distance = abs(x - pole.point)
-        factor *= (distance / (distance + form.reach)) ** -pole.exponent
+        factor = factor * (distance / (distance + form.reach)) ** -pole.exponent
     return factor

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +17,15 @@ from .._discrete.symbol import damping_sign
 from .._model.mapped import BESIDE, LINE, Mapped, Series, grid_weights, points_on
 from .._model.operators import Function, Operator
 from .._model.piecewise import as_coefficients
+from .._reference.intervals import Interval, is_interval
 from .._reference.polynomials import gauss, interpolation
-from .._reference.unit_rules import chebyshev
-from .._sampling.calls import WrongCallError, numbers_from
+from .._reference.unit_rules import Nodes, chebyshev
+from .._sampling.calls import StateFunction
+from .._sampling.detail import detail_along, first_cells
 from .._sampling.resolved import Resolved
 from .._sampling.samples import Samples
-from .._sampling.survey import Survey, origins_in
+from .._sampling.signatures import Role, in_order
+from .._sampling.survey import origins_in, places_for
 from .._types import Reals, Values
 from .coefficients import resolve_coefficient
 
@@ -33,6 +36,9 @@ _ANALYTIC = 1e-4  # a derivative in conj(u) below this share is the quotients' o
 _SAME = 1e-9
 _LEVELS = 16.0 ** np.arange(-40, 20)  # of u, among which the least step is sought
 _CLEAR = 6  # so many levels above the first that shows in the term, a quotient has 7 digits
+WAY = Nodes(np.linspace(0, 1, 9))
+"""The shares of the way from one value of ``u`` to another at which the term is sampled."""
+
 _GENERIC = 0.6180339887  # times a typical u: a value at which a term is unlikely to vanish
 
 
@@ -65,30 +71,25 @@ def fault_in(x: Reals, u: Values, values: Values) -> str:
 class NonlinearTerm:
     """Arrays of ``u`` have a row for each ``x``. Where the term is undefined it is NaN."""
 
-    def __init__(self, function: object, less: complex = 0.0) -> None:
+    def __init__(self, function: StateFunction, less: complex = 0.0) -> None:
         """It is the function, ``less`` this times ``u``."""
-        if not callable(function) or isinstance(function, Operator | Samples):
-            raise TypeError(
-                f"nonlinear must be a function of (x, u), such as lambda x, u: u**2, got "
-                f"{function!r:.80}"
-            )
-        self._function: Function = function
-        self._takes_arrays, self._less = True, less
+        self.function, self._less = function, less
         self._divisor: complex = 1.0
         self._least_step = 0.0
 
-    def __call__(self, x: Reals, u: Values) -> Values:
-        places, flat = x.repeat(u.size // x.size), u.flatten()
-        with np.errstate(all="ignore"):
-            values = self._at_once(places, flat) if self._takes_arrays else None
-            if values is None:
-                values = np.array(list(map(self._at_one, x.repeat(u.size // x.size), u.flat)))
-        if values.shape != flat.shape:
-            raise ValueError(
-                f"nonlinear must return one value per point: expected shape {flat.shape}, got "
-                f"{values.shape}"
+    @classmethod
+    def of(cls, given: object, role: Role) -> NonlinearTerm:
+        if not callable(given) or isinstance(given, Operator | Samples):
+            raise TypeError(
+                f"nonlinear must be a function of (x, u), such as lambda x, u: u**2, got "
+                f"{given!r:.80}"
             )
-        values = numbers_from(values, _NAME).reshape(u.shape)
+        return cls(StateFunction(in_order(given, _NAME, role), _NAME, role.variables))
+
+    def __call__(self, x: Reals, u: Values) -> Values:
+        copies = 1 + (u.size == 1)  # a function of arrays need not take single numbers
+        values = self.function(x.repeat(copies * u.size // x.size), u.repeat(copies))
+        values = values[: u.size].reshape(u.shape)
         values = values - self._less * u if self._less else values
         return values if self._divisor == 1 else values / self._divisor
 
@@ -99,7 +100,7 @@ class NonlinearTerm:
         values = self(x, steps)[0]
         slope, check = ((values[1:] - values[0]) / steps[0, 1:]).tolist()
         slope = slope if abs(slope - check) < abs(slope) / 10 else 0.0
-        return NonlinearTerm(self._function, slope), slope
+        return NonlinearTerm(self.function, slope), slope
 
     def at_zero(self, x: Reals) -> Values:
         """The part of it that acts as a load."""
@@ -150,6 +151,32 @@ class NonlinearTerm:
                 "u are not supported in it, nor is noise"
             )
 
+    def in_bands(self, x: Reals, starts: Values, stops: Values) -> Reals:
+        """Give what samples at ``WAY`` miss of the term, as ``u`` runs from a start to its stop.
+
+        That is the mean over the way of the distance from their interpolant, counted within the
+        bands of ``u`` that lie between two samples. All arrays have an entry for each ``x``.
+        """
+        if self._is_smooth or starts.imag.any() or stops.imag.any():
+            return np.zeros(x.size)
+        low, high = np.sort([starts.real, stops.real], axis=0)
+        edges = first_cells((low.min(), high.max()))
+        detail = detail_along(self.function, 1, edges, (x.min(), x.max()))
+        levels, widths, lengths = detail.middles, np.diff(detail.cells)[:, 0], high - low
+        within = (levels > low[:, None]) & (levels < high[:, None])
+        ways, bands = np.nonzero(within & (widths < lengths[:, None] * WAY.points[1]))
+        if not ways.size:
+            return np.zeros(x.size)
+        seen = self(x, low[:, None] + np.outer(lengths, WAY.points))[ways]
+        expected = (seen * WAY.lagrange((levels[bands] - low[ways]) / lengths[ways])).sum(axis=1)
+        misfits = np.nan_to_num(np.abs(self(x[ways], levels[bands]) - expected), posinf=0)
+        return np.asarray(np.bincount(ways, misfits * widths[bands] / lengths[ways], x.size), float)
+
+    @cached_property
+    def _is_smooth(self) -> bool:
+        """Whether it has no band of ``u`` anywhere, as a polynomial has none."""
+        return self.function.hides_nothing(Interval.of(-np.inf, np.inf), ())
+
     def composed(self, u: Series) -> Series:
         """The term along ``u``, interpolated on the elements of ``u``."""
         if isinstance(u, Mapped):
@@ -190,7 +217,7 @@ class NonlinearTerm:
             slope = -damping_sign(form) * abs(slope)
         plain = form.shifted(-slope)
         if form.core:  # where coefficients are faded out, so that none is constant
-            x = Survey.places_from(form.domain, origins_in(form.domain, form.marked))
+            x = places_for([probe], form.domain, origins_in(form.domain, form.marked))
             values = probe(np.append(x, form.places))
             if (values == values[0]).all():
                 return plain, {}
@@ -225,6 +252,9 @@ class NonlinearTerm:
         return float(least)
 
     def _at_level(self, level: complex, x: Reals) -> Values:
+        if is_interval(x):
+            value = self.function.invoke(x, np.asarray(level)[()])
+            return (value - self._less * level) / self._divisor  # type: ignore[no-any-return]
         places = np.ravel(x)
         return self(places, np.full(places.size, level)).reshape(np.shape(x))
 
@@ -234,22 +264,3 @@ class NonlinearTerm:
             backward = np.nan_to_num((values - self(x, u - steps)) / steps, posinf=0, neginf=0)
             slopes = np.where(np.isfinite(slopes), slopes, backward)
         return np.asarray(slopes)
-
-    def _at_once(self, x: Reals, u: Values) -> Values | None:
-        try:
-            values = np.asarray(self._function(x, u))
-        except Exception:  # a function of two numbers; a real fault shows again point by point
-            values = np.zeros(())
-        self._takes_arrays = bool(values.ndim)
-        return values if values.ndim else None
-
-    def _at_one(self, x: np.floating, u: np.inexact) -> object:
-        try:
-            return self._function(x, u)
-        except (ArithmeticError, ValueError):
-            return np.nan
-        except TypeError as error:
-            raise WrongCallError(
-                "nonlinear must be a function of (x, u), as in lambda x, u: u**2, but calling it "
-                f"with x = {x:g} and u = {u:g} failed: {error}"
-            ) from error

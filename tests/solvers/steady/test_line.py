@@ -101,7 +101,7 @@ def test_jumps_in_a_tail_are_found():
 
 def test_a_load_that_no_probe_finds_gives_a_warning_and_a_breakpoint_finds_it():
     def load(x):
-        return gaussian(x - 1e7)
+        return math.exp(-((x - 1e7) ** 2))
 
     with pytest.warns(fs.AccuracyWarning, match="zero at all .* breakpoints") as caught:
         fs.solve(1 - Dxx, load, domain=LINE)

@@ -182,7 +182,7 @@ def test_no_fold_is_claimed_without_one():
     ("options", "error", "message"),
     [
         ({"nonlinear": 2}, TypeError, r"function of \(x, u\)"),
-        ({"nonlinear": lambda u: u}, TypeError, r"function of \(x, u\)"),
+        ({"nonlinear": lambda v: v}, TypeError, "function of x and u"),
         ({"nonlinear": lambda x, u: u[:2]}, ValueError, "one value per point"),
         ({"nonlinear": lambda x, u: np.log(u)}, ValueError, "-inf at x = .* default guess"),
         ({"nonlinear": lambda x, u: u * u.mean()}, ValueError, "at that x alone"),

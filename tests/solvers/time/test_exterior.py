@@ -190,7 +190,7 @@ def test_conditions_whose_values_vary_under_a_scaled_fractional_time(bc):
 @pytest.mark.parametrize(
     ("arguments", "error", "message"),
     [
-        ({"exterior": lambda t: t}, TypeError, "function of t alone"),
+        ({"exterior": lambda x, u: u}, TypeError, "function of the unknown u"),
         ({"bc": (1, 0)}, ValueError, "varies in time; leave bc out"),
         ({"bc": (np.sin, 0)}, ValueError, "exterior sets the value there"),
         ({"exterior": lambda x, t: t * x**2}, ValueError, "exterior at t = .* grows like"),

@@ -39,11 +39,11 @@ def test_an_optional_time_is_still_passed(source):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"source": lambda x, y, t: 1}, "source must be a function of x and t.*or of x alone"),
+        ({"source": lambda x, y, t: 1}, "source must be a function of x and t"),
         ({"source": lambda: 1}, "source must be a function of x and t"),
         ({"bc": (lambda x, t: 1, 0)}, "bc must be a function of t alone"),
         ({"u0": np.add}, "u0 must be a function of x alone"),
-        ({"op": HEAT + (lambda x, t: 1)}, "a coefficient must be a function of x alone"),
+        ({"op": HEAT + (lambda x, k: 1)}, "a coefficient must be a function of x alone"),
     ],
 )
 def test_a_function_with_the_wrong_arguments_is_named(given, message):

@@ -45,7 +45,7 @@ class Division:
         accuracy = Accuracy(tol, _REACH * stretch.length, core=stretch.extent.core)
         self._data: Resolved = resolve(function, name, stretch.box, marked, accuracy)
         self._fit = Fitter(self._sample, rounds=True)
-        rough = np.array([item.point for item in self._data.rough])
+        rough = np.append([item.point for item in self._data.rough], self._data.knots)
         self._anchors = np.union1d(stretch.ends, np.append(marked, rough[stretch.covers(rough)]))
         self._poles = {Tip(r.point + 0j, r.side) for r in self._data.rough if r.unbounded}
         self._suspects = np.empty((0, 2))
@@ -72,7 +72,7 @@ class Division:
         flagged = {Tip(item.point + 0j, item.side) for item in self._data.rough if item.side}
         done = nodes[:0]
         while (pending := np.flatnonzero(~np.isin(nodes[:-1], done))).size:
-            if nodes.size > MOST_PIECES:
+            if nodes.size > MOST_PIECES + self._anchors.size:
                 raise ToleranceError(
                     f"{self._name} is not resolved by {MOST_PIECES:,} polynomials: it is noisy, or "
                     "oscillates too often, or has too many kinks; give tabulated data as Samples"

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from ..._model import checks
 from ..._model.extent import Extent
 from ..._model.operators import Function
 from ..._results.solution import Solution
-from ..._sampling.calls import evaluate
+from ..._sampling.calls import UserFunction
 from ..._sampling.samples import Samples
 from ..._sampling.survey import Survey, origins_in
 from ..._types import Reals
@@ -54,8 +52,7 @@ def stretch_of(u: Function, domain: tuple[float, float], marked: Reals) -> Stret
     if isinstance(u, Solution):
         hull = u._extent.core
     else:
-        sample = partial(evaluate, u, name="u", finite=False)
-        survey = Survey.of(sample, domain, origins_in(domain, marked))
+        survey = Survey.of(UserFunction(u, "u"), domain, origins_in(domain, marked))
         if not (hull := survey.hull):
             raise ValueError(
                 f"u is zero at all {survey.places.size:,} places at which it was probed; if it "

@@ -70,18 +70,18 @@ class _Judged(NamedTuple):
     noise: Reals
 
 
-def first_panels(ray: Ray, sight: Sight, density: int = 1) -> Panels:
+def first_panels(ray: Ray, sight: Sight) -> Panels:
     nearest = math.ceil(math.log(ray.nearest / sight.unit, RATIO))
-    panels = _first_panels(_DEEPEST if ray.start.law else nearest, sight.top + FAR, density)
-    if (knots := ray.knots[ray.knots > sight.unit * RATIO**nearest]).size:
+    panels = _first_panels(_DEEPEST if ray.start.law else nearest, sight.top + FAR)
+    if (knots := ray.edges[ray.edges > sight.unit * RATIO**nearest]).size:
         edges = np.append(panels.lows, sight.top + FAR)
         levels = np.log(knots / sight.unit) / SPAN
         return Panels.between(np.union1d(edges, levels[levels < edges[-1]]))
     return panels
 
 
-def probed(ray: Ray, sight: Sight, density: int = 1) -> Beyond:
-    limit, panels = ray.start.limit, first_panels(ray, sight, density)
+def probed(ray: Ray, sight: Sight) -> Beyond:
+    limit, panels = ray.start.limit, first_panels(ray, sight)
     values = ray(sight.unit * panels.distances)
     if (values == limit).all():
         return Beyond(limit, abs(limit))
@@ -121,9 +121,9 @@ def probed(ray: Ray, sight: Sight, density: int = 1) -> Beyond:
 
 
 @lru_cache(maxsize=16)
-def _first_panels(low: int, high: int, density: int) -> Panels:
+def _first_panels(low: int, high: int) -> Panels:
     edges = [np.arange(low, high + 1.0)]
-    edges += [np.arange(max(a, low), b, 1 / (count * density)) for a, b, count in _DENSITIES]
+    edges += [np.arange(max(a, low), b, 1 / count) for a, b, count in _DENSITIES]
     return Panels.between(np.unique(np.concatenate(edges)))
 
 

@@ -13,7 +13,8 @@ import numpy as np
 from ..._discrete.form import Form
 from ..._model.operators import Function
 from ..._results.solution import Solution
-from ..._sampling.calls import evaluate
+from ..._sampling.calls import UserFunction, evaluate
+from ..._sampling.detail import FEW_CELLS, detail_of, first_cells
 from ..._sampling.rough_points import PowerLaw, power_law
 from ..._sampling.samples import FORGIVEN_ULPS, Samples
 from ..._types import Reals, Values
@@ -23,6 +24,7 @@ _NOISE = 1e-13  # of the data: a smaller change between those is rounding
 _CUSP, _FLAT = 0.9, 0.01  # a power below the first needs a fit, and one below the second no limit
 _FIT_WIDTH = 2**10  # in nearest distances; the fit looks from 1 to about its square
 _SAME_POWER = 0.01  # a tail whose power changes by more between its samples has none
+_NARROW = 0.1  # of its distance: a wider cell has probes anyway
 _LEAST_ROOM = 1e-6  # a power this near the order makes the integral diverge
 
 
@@ -39,6 +41,7 @@ class Ray:
                 f"exterior is a Solution on {given.domain}, but the Laplacian needs values on all "
                 f"of the line to the {side}; give a function that continues it"
             )
+        self._is_table = isinstance(given, Samples)
         if isinstance(given, Samples):
             self._check_samples(given, side)
             self._given = lambda x: given(np.clip(x, given.x[0], given.x[-1]))
@@ -79,9 +82,23 @@ class Ray:
             )
         return Start(law.constant, float(law.doubt / abs(width)), law)
 
+    @cached_property
+    def edges(self) -> Reals:
+        """The distances of the knots, and of any detail that lies between the usual probes."""
+        if isinstance(self._given, Solution) or self._is_table:
+            return self.knots
+        beyond = self.end + self.sign * self.nearest, self.sign * math.inf
+        cells = first_cells((min(beyond), max(beyond)), [self.end])
+        detail = detail_of(UserFunction.of(self._given, self.name), cells, FEW_CELLS)
+        distances = np.abs(detail.cells - self.end)
+        narrow = detail.cells[np.ptp(distances, axis=1) < _NARROW * distances[:, 0]]
+        places = np.append(np.setdiff1d(narrow, detail.switches), detail.switches.mean(axis=1))
+        return np.append(self.knots, np.abs(np.append(places, detail.knots) - self.end))
+
     def through(self, change: Callable[[Values, Reals], Values]) -> Ray:
         """The ray of other data, which are computed from these and their distances."""
         other = copy(self)
+        other.edges = self.edges
         other._given = lambda x: change(self._at(x), abs(x - self.end))
         del other.start
         return other

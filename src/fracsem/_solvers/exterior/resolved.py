@@ -23,8 +23,6 @@ from .ray import Ray
 from .sides import Sides
 from .sight import Sight
 
-_SECOND_LOOK = 64  # a function that seems to be zero everywhere is probed so much more densely
-
 
 @dataclass(frozen=True, eq=False)
 class Exterior:
@@ -74,13 +72,8 @@ class Resolver:
     def __init__(self, form: Form, tol: float, screening: float) -> None:
         self.form, self.sight, self._tol = form, Sight.of(form, tol, screening), tol
 
-    def __call__(
-        self, sides: Sides, name: str = "exterior", *, may_vanish: bool = False
-    ) -> Exterior:
-        left, right = (self._side(*pair, name, 1) for pair in zip(sides, SIDES, strict=True))
-        if not (left.size or right.size or may_vanish):
-            pairs = zip(sides, SIDES, strict=True)
-            left, right = (self._side(*pair, name, _SECOND_LOOK) for pair in pairs)
+    def __call__(self, sides: Sides, name: str = "exterior") -> Exterior:
+        left, right = (self._side(*pair, name) for pair in zip(sides, SIDES, strict=True))
         load = load_of((left, right), self.form, self.sight, self._coefficients)
         exterior = Exterior((left, right), load)
         if not exterior.uncertainty < HOPELESS_DOUBT:
@@ -91,12 +84,12 @@ class Resolver:
             )
         return exterior
 
-    def _side(self, given: Coefficient, side: str, name: str, density: int) -> Beyond:
+    def _side(self, given: Coefficient, side: str, name: str) -> Beyond:
         if not callable(given):
             return Beyond(given, abs(given))
         ray = Ray(given, self.form, side, name)
         try:
-            return probed(ray, self.sight, density)
+            return probed(ray, self.sight)
         except OscillationError as error:
             return averaged(ray, self.sight, error.level)
 

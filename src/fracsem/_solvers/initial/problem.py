@@ -12,6 +12,7 @@ from ..._model import checks
 from ..._model.operators import Operator, as_operator, is_function
 from ..._results.solution import Solution
 from ..._sampling.samples import Samples
+from ..._sampling.signatures import INITIAL_COEFFICIENT, check
 from ..._types import Values
 from ..arguments import checked_breakpoints, checked_tolerance
 from .equation import Equation
@@ -43,11 +44,14 @@ class Problem:
         if not 0 < values.size <= MAX_COMPONENTS:
             raise ValueError(f"y0 must hold from 1 to {MAX_COMPONENTS:,} values, got {values.size}")
         self.equation = Equation(_operators(op, values.size))
+        for function in self.equation.functions:
+            check(function, "a coefficient", INITIAL_COEFFICIENT)
         self.start = _levels(self.equation, values, derivatives)
         self.f = _forcing(f, jac, values.size, self.is_scalar)
         marked = checked_breakpoints(breakpoints, self.domain)
         if isinstance(self.f, RightSide):
-            self.f.meet(self.domain[0] + 1e-9 * self.span, values)
+            # A first call with one point shows a wrong f, and how it wants a lone component.
+            self.f(np.array([self.domain[0] + 1e-9 * self.span]), values[:, None])
         self.scan = Scan(self.equation, self.f, values, self.domain, marked, self.tol)
         self._require_leading_term()
 

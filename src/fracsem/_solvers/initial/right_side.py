@@ -10,8 +10,10 @@ from scipy import sparse
 
 from ..._model import checks
 from ..._model.operators import Coefficient, Function
+from ..._reference.intervals import Interval
 from ..._reference.unit_rules import Nodes
-from ..._sampling.calls import evaluate
+from ..._sampling.calls import StateFunction, WrongCallError, evaluate
+from ..._sampling.signatures import RIGHT_SIDE, in_order
 from ..._types import Reals, Values
 
 # A difference quotient moves a value by the first share of itself, counting it as no less than
@@ -46,55 +48,67 @@ class Data:
         return True
 
 
-class RightSide:
-    """Values are ``(components, points)``.
+class _OfState:
+    """A user's function of ``(t, y)``, to which a lone component may be a number or ``y[0]``.
 
-    ``f`` is called with all points at once for as long as that agrees with single calls.
+    Its branches need not agree on that, so a call that fails one way is tried the other way.
+    """
+
+    def __init__(self, function: Function, name: str, is_scalar: bool) -> None:
+        self._function = in_order(function, name, RIGHT_SIDE)
+        self._is_scalar = self.takes_number = is_scalar
+
+    def __call__(self, t: Any, y: Any) -> Any:
+        try:
+            return self._function(t, y[0] if self.takes_number else y.copy())
+        except (TypeError, IndexError, AttributeError, ValueError) as error:
+            if not self._is_scalar or isinstance(t, np.ndarray):
+                raise
+            try:
+                result = self._function(t, y.copy() if self.takes_number else y[0])
+            except Exception:
+                raise error from None
+        self.takes_number ^= not isinstance(t, Interval) and not isinstance(y, Interval)
+        return result
+
+
+class RightSide(StateFunction):
+    """The function ``f(t, y)``, whose ``y`` and values are ``(components, points)``.
+
+    It is called with all points at once for as long as that agrees with single calls.
     """
 
     def __init__(self, f: Function, jac: Any, size: int, is_scalar: bool) -> None:
-        self._f, self._size, self._at_once = f, size, True
-        self._takes_number = is_scalar
-        self._jac = jac if jac is None or callable(jac) else self._matrix(jac)
-        self.fault = ""
-        """What ``f`` raised in its last call, if anything."""
+        self._f, self._size = _OfState(f, "f", is_scalar), size
+        super().__init__(self._f, "f", RIGHT_SIDE.variables)
+        self.may_have_bands = True
+        """Whether it may differ within a narrow band of ``t`` or ``y``, for all that is known."""
+        self._jac: Any = None
+        if jac is not None:
+            self._jac = _OfState(jac, "jac", is_scalar) if callable(jac) else self._matrix(jac)
 
-    def meet(self, t: float, y: Values) -> None:
-        """A first call, which shows whether ``f`` wants a single ``y`` in an array after all."""
-        if self._takes_number and (fault := self._fault_at(t, y[0])):
-            self._takes_number = isinstance(fault, ArithmeticError | ValueError) and bool(
-                self._fault_at(t, y.copy())
-            )
-        try:
-            self._single(np.float64(t), y)
-        except (TypeError, IndexError) as error:
-            raise TypeError(
-                f"f must be a function of t and y, as in lambda t, y: -y, that returns "
-                f"{self._wanted}; calling it at t = {t:g} failed: {error}"
-            ) from error
+    @property
+    def fault(self) -> str:
+        """What ``f`` raised in its last call, if anything."""
+        return f"{type(self.error).__name__}: {self.error}" if self.error else ""
 
     def __call__(self, t: Reals, y: Values) -> Values:
-        self.fault = ""
-        if self._at_once and t.size > 1:
-            if y.size > _MOST_AT_ONCE:
-                half = t.size // 2
-                return np.hstack([self(t[:half], y[:, :half]), self(t[half:], y[:, half:])])
-            if (values := self._together(t, y)) is not None:
-                return values
-            self._at_once = False
-        return np.array([self._single(*point) for point in zip(t, y.T, strict=True)]).T
+        if y.size > _MOST_AT_ONCE and t.size > 1:
+            half = t.size // 2
+            return np.hstack([self(t[:half], y[:, :half]), self(t[half:], y[:, half:])])
+        return super().__call__(t, y)
 
     def confirms(self, t: Reals, y: Values, values: Values, slack: Reals) -> bool:
         """Whether single calls give some of the values. If not, all calls become single.
 
         A function with ``sum(y)`` in it, say, takes arrays without meaning them.
         """
-        if self._at_once:
+        if self.takes_arrays:
             some = slice(1, None, t.size - 4)
-            single = np.array([self._single(t[i], y[:, i]) for i in range(t.size)[some]]).T
+            single = self._one_by_one((t[some], y[:, some]))
             agree = np.abs(single - values[:, some]) <= slack[:, some]
-            self._at_once = bool(agree.all() or (agree | ~np.isfinite(single)).all())
-            return self._at_once
+            self.takes_arrays = bool(agree.all() or (agree | ~np.isfinite(single)).all())
+            return self.takes_arrays
         return True
 
     def jacobian(self, t: Reals, y: Values, values: Values, sizes: Reals, careful: bool) -> Values:
@@ -102,7 +116,7 @@ class RightSide:
         directions = np.array([1, 1j] if y.dtype.kind == "c" else [1])
         if self._jac is not None:
             return np.asarray(np.multiply.outer(directions, self._given(t, y)))
-        is_sampled = not careful and self._size > _FEW_COMPONENTS * (4 if self._at_once else 1)
+        is_sampled = not careful and self._size > _FEW_COMPONENTS * (4 if self.takes_arrays else 1)
         count, chosen = t.size, np.arange(_SAMPLED_NODES) * (t.size - 1) // (_SAMPLED_NODES - 1)
         if is_sampled:
             t, y, values = t[chosen], y[:, chosen], values[:, chosen]
@@ -131,10 +145,10 @@ class RightSide:
         if not callable(self._jac):
             return np.broadcast_to(self._jac, (t.size, self._size, self._size))
         try:
-            found = [self._jac(s, self._passed(v)) for s, v in zip(t, y.T, strict=True)]
+            found = [self._jac(s, v) for s, v in zip(t, y.T, strict=True)]
         except (ArithmeticError, ValueError):
             return np.full((t.size, self._size, self._size), np.nan)
-        except TypeError as error:
+        except (TypeError, IndexError) as error:
             raise TypeError(f"jac must be a function of t and y, as f is: {error}") from error
         return np.array([self._matrix(matrix) for matrix in found])
 
@@ -149,45 +163,32 @@ class RightSide:
             )
         return np.asarray(matrix.reshape(size, size) * 1.0)
 
-    def _fault_at(self, t: float, y: Any) -> Exception | None:
-        try:
-            self._f(np.float64(t), y)
-        except Exception as fault:  # a real one shows again in the next call
-            return fault
-        return None
+    def _gathered(self, result: Any, last: Values) -> Values | None:
+        count = last.shape[1]
+        if isinstance(result, list | tuple) and len(result) == self._size:
+            result = [part if np.ndim(part) else np.full(count, part) for part in result]
+        elif self._f.takes_number and checks.is_number(result):
+            result = np.full(count, result)
+        values = np.asarray(result)
+        fits = values.shape == last.shape or (self._size == 1 and values.shape == (count,))
+        return values.reshape(last.shape) * 1.0 if fits and values.dtype.kind in "biufc" else None
 
-    def _passed(self, y: Values) -> Any:
-        if self._takes_number:
-            return y[0] if y.ndim == 1 else y[0].copy()
-        return y.copy()
+    def _checked(self, values: Values, shape: tuple[int, ...]) -> Values:
+        return values
 
-    def _together(self, t: Reals, y: Values) -> Values | None:
+    def _at_point(self, *point: Any) -> Any:
         try:
-            result = self._f(t.copy(), self._passed(y))
-            if isinstance(result, list | tuple) and len(result) == self._size:
-                result = [part if np.ndim(part) else np.full(t.size, part) for part in result]
-            elif self._takes_number and checks.is_number(result):
-                result = np.full(t.size, result)
-            values = np.asarray(result)
-        except Exception:  # a function of one point; a real fault shows again point by point
-            return None
-        fits = values.shape == y.shape or (self._size == 1 and values.shape == t.shape)
-        return values.reshape(y.shape) * 1.0 if fits and values.dtype.kind in "biufc" else None
-
-    def _single(self, t: np.float64, y: Values) -> Values | list[float]:
-        try:
-            result = self._f(t, self._passed(y))
-        except (ArithmeticError, ValueError) as error:  # Newton's method may have strayed
-            self.fault = f"{type(error).__name__}: {error}"
-            return [np.nan] * self._size
-        if isinstance(result, float) and self._size == 1:
-            return [result]
+            result = super()._at_point(*point)
+        except IndexError as error:
+            raise self._wrong_call(point, error) from error
+        if isinstance(result, float) and (self._size == 1 or result is self.undefined):
+            return [result] * self._size
         try:
             values = np.asarray(result)
         except ValueError:
             values = np.asarray(None)
         if values.dtype.kind not in "biufc":
-            raise TypeError(f"it returned {result!r:.80}")
+            raise self._wrong_call(point, TypeError(f"it returned {result!r:.80}"))
         if values.shape != (self._size,):
             if (
                 values.size != self._size
@@ -196,10 +197,16 @@ class RightSide:
             ):
                 raise ValueError(
                     f"f must return {self._wanted}: expected shape {(self._size,)}, got "
-                    f"{values.shape} at t = {t:g}"
+                    f"{values.shape} at t = {point[0]:g}"
                 )
             values = values.ravel()
         return np.asarray(values * 1.0)
+
+    def _wrong_call(self, point: Sequence[Any], error: Exception) -> WrongCallError:
+        return WrongCallError(
+            f"f must be a function of t and y, as in lambda t, y: -y, that returns "
+            f"{self._wanted}; calling it at t = {point[0]:g} failed: {error}"
+        )
 
     @property
     def _wanted(self) -> str:

@@ -7,18 +7,29 @@ or that comes with ``y`` itself, is left to the march.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._reference.unit_rules import chebyshev
-from ..._sampling.calls import NotFiniteError, evaluate
+from ..._sampling.calls import NotFiniteError, UserFunction, evaluate
+from ..._sampling.detail import (
+    MOST_CELLS,
+    Detail,
+    detail_along,
+    first_cells,
+    unmarked,
+    variable,
+    with_dense_probes,
+)
 from ..._sampling.from_function import NotIntegrableError
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved, Roughness
 from ..._sampling.rough_points import Sampler
+from ..._sampling.samples import Samples
 from ..._types import Reals, Values
 from .element import Element
 from .equation import Equation
@@ -67,6 +78,13 @@ class Scan:
             for _, data in self._signals
             if data.function.nodes.size > 2 or data.function.degree > _SMOOTH_DEGREE
         ]
+        self._switches = np.empty((0, 2))
+        """Those of ``f`` in ``t`` at any ``y``."""
+        if isinstance(f, RightSide):
+            edges, anywhere = first_cells(span), np.full(y0.size, np.inf)
+            f.may_have_bands = not f.hides_nothing(variable(edges[:-1], edges[1:]), y0.shape)
+            if f.may_have_bands:
+                self._switches = detail_along(f, 0, edges, (-anywhere, anywhere)).switches
         self.stops = self._stops()
         """From the start to the end."""
 
@@ -112,7 +130,8 @@ class Scan:
                 ) from error
         if isinstance(f, Data):
             return
-        signal = _signal(f, y0, span)
+        signal, detail = _signal(f, y0, span)
+        accuracy = replace(accuracy, detail=detail)
         try:
             yield signal, resolve(signal, "f", span, self._breakpoints, accuracy, "t")
         except NotIntegrableError as error:  # at the true y there may be no pole
@@ -127,14 +146,14 @@ class Scan:
             for item in data.rough:
                 (kinks if item.exponent == 1 and not item.side else jumps).add(item.point)
             if data.knots.size:
-                widths = data.function.widths
+                widths = data.spacings
                 bends = data.bends(np.minimum(widths[:-1], widths[1:]))
                 kinks.update(data.knots[bends > _FAINT_KNOT * self._tol * data.mean].tolist())
         rough = np.array([start, *sorted(t for t in jumps if start < t < end), end])
         floats = np.spacing(np.abs(rough))
         exact, before, after = rough.copy(), rough - floats, rough + floats
         for sample, data in self._signals:
-            if data.rough and not data.knots.size:
+            if data.rough and not isinstance(sample, Samples):
                 low, high = _sides(sample, rough, self._span)
                 before, after = np.minimum(before, low), np.maximum(after, high)
                 moved = np.clip(rough, low + floats, high - floats)
@@ -147,6 +166,9 @@ class Scan:
             Stop(time, low, high, False, t in cusps, t in poles) for t, time, low, high in sides
         ]
         stops += [Stop(t, t, t, is_kink=True) for t in kinks - jumps if start < t < end]
+        known = np.sort([stop.time for stop in stops])
+        for low, high in unmarked(self._switches, known).tolist():
+            stops.append(Stop((low + high) / 2, low, high))
         stops.sort()
         kept = stops[:1]
         for stop in stops[1:]:
@@ -159,8 +181,8 @@ class Scan:
         return kept
 
 
-def _signal(f: RightSide, y0: Values, span: tuple[float, float]) -> Sampler:
-    """One function of ``t`` in which every component of ``f`` shows."""
+def _signal(f: RightSide, y0: Values, span: tuple[float, float]) -> tuple[Sampler, Detail]:
+    """Give one function of ``t`` in which every component of ``f`` shows, and its detail."""
     t = span[0] + (span[1] - span[0]) * chebyshev(_FIRST_PROBES + 2)[1:-1]
     irregular = 1 + np.arange(1, y0.size + 1) * 0.618 % 1
     aside = _ASIDE * irregular * np.where(y0, -y0, 1)
@@ -174,16 +196,21 @@ def _signal(f: RightSide, y0: Values, span: tuple[float, float]) -> Sampler:
         values = f(times, np.broadcast_to(y, (y.size, times.size)))
         return np.where(np.isfinite(values), values, 0)
 
+    edges = first_cells(span)
+    detail = detail_along(f, 0, edges, y[:, 0].copy(), MOST_CELLS)
     heights = np.abs(np.where(np.isfinite(values), values, 0))
     sizes = heights.max(axis=1)
     if y.size > 1 and (np.sort(heights)[:, -3] <= _FOOT * sizes).any():
-        sizes = np.maximum(sizes, np.abs(at(np.linspace(*span, _MORE_PROBES)[1:-1])).max(axis=1))
+        more = np.append(np.linspace(*span, _MORE_PROBES)[1:-1], detail.middles)
+        sizes = np.maximum(sizes, np.abs(at(more)).max(axis=1))
     weights = irregular / np.where(sizes, np.maximum(sizes, _LEAST_SIZE), 1)
 
     def signal(times: Reals) -> Values:
         return (weights @ at(np.ravel(times))).reshape(np.shape(times))
 
-    return signal
+    if not detail.is_complete:
+        detail = with_dense_probes(detail, UserFunction(signal, "f", "t"), edges)
+    return signal, detail
 
 
 def _sides(sample: Sampler, times: Reals, span: tuple[float, float]) -> tuple[Reals, Reals]:

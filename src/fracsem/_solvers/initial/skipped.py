@@ -1,7 +1,7 @@
 """A narrow band of ``y`` or of ``t`` in which ``f`` differs, and which lies between two nodes.
 
 Both degrees can miss it. The probing before the march holds ``y`` fixed, so it knows no band of
-``y``, and no pulse that acts only at other values.
+``y``, and no pulse that acts only at other values. So ``f`` is searched along each element.
 """
 
 from __future__ import annotations
@@ -10,39 +10,109 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..._reference.intervals import Enclosure, Interval
 from ..._reference.polynomials import frozen
+from ..._sampling.detail import search
 from ..._types import Reals, Values
 from .element import element
 from .newton import Root
-from .rounding import TINY, in_terms
+from .right_side import RightSide
+from .rounding import ROUNDING, TINY, in_terms
 
 _PROBES, _PER_SPAN = 256, 1000  # on an element across which y changes by its whole size; in time
 _CROWDING = 3.0  # on a mapped element probes are even in this power of s, as t and y about are
 _ROUND, _MOST = 128, 2048  # their number is a multiple of the first, so that tables serve again
+_EDGES = frozen(np.linspace(0, 1, 17))  # of the cells on which f is bounded
+_THINNEST = 1e-14  # of the span: floats do not place a jump any better
+_FLOATS, _SIDES = 8, frozen(np.array([-64.0, -1, 1, 64]))  # where f is asked beside a switch
 _FAINT = 0.01  # of the tolerance, against the size of f
+# Of the size of f: the height of a band that counts at any width, and the mass of rounding's size.
+_NOTABLE, _ROUNDING = 0.01, 1e-13
 
 
 def skips_a_band(root: Root, first: Values, sizes: Reals, span: float, tol: float) -> bool:
-    """Whether ``f`` along the element, which starts at ``first``, is not what its nodes show."""
-    posed, own, rises = root.posed, root.posed.element, root.y - first[:, None]
-    travel = np.abs(rises[:, 1:] - rises[:, :-1]).sum(axis=1) / np.maximum(sizes, TINY)
+    """Tell whether ``f`` along an element from ``y = first`` is not what its nodes show."""
+    if not (isinstance(f := root.f, RightSide) and f.may_have_bands):
+        return False
+    posed, own = root.posed, root.posed.element
+
+    def bounds(low: Reals, high: Reals, deadline: float) -> Enclosure | None:
+        t, y = _along(root, first, np.concatenate([low, (low + high) / 2, high]))
+        return f.bounds([Interval.across(*np.split(t, 3)[::2]), _enclosing(y)], low.size, deadline)
+
+    detail = search(bounds, _EDGES, _MOST)
+    is_wide = posed.width > _THINNEST * span
+    if is_wide and detail.switches.size and _blurs_a_jump(root, first, detail.switches, sizes, tol):
+        return True
+    detail = detail.within(own.nodes.points[0], 1)
+    if detail.is_complete and not detail.cells.size:
+        return False
+    travel = np.abs(np.diff(root.y)).sum(axis=1) / np.maximum(sizes, TINY)
     wanted = int(max(_PROBES * min(travel.max(), 1), _PER_SPAN * posed.width / span))
-    if wanted <= own.count:
+    if wanted <= own.count and not detail.cells.size:
         return False
     crowding = _CROWDING if own.power > 1 else 1.0
-    wanted = min(int(wanted * max(own.power / crowding / 2, 1)), _MOST)
+    wanted = min(int(max(wanted, 1) * max(own.power / crowding / 2, 1)), _MOST)
     s, of_rises, of_values = _probes(own.count, -(-wanted // _ROUND) * _ROUND, crowding)
-    t = np.interp(s**own.power, own.shares, posed.times)
-    forces = root.f(
-        np.concatenate([posed.times, t]),
-        np.concatenate([root.y, first[:, None] + rises @ of_rises], axis=1),
+    parts = (
+        (posed.times, root.y),
+        _along(root, first, s, of_rises),
+        _along(root, first, detail.middles),
     )
-    seen, between = forces[:, : own.count], forces[:, own.count :]
-    misfits = np.abs(between - seen @ of_values).mean(axis=1)
-    if not (misfits > (faint := _FAINT * tol * np.abs(seen).max(axis=1))).any():
+    t, y = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
+    seen, between, within = np.split(f(t.real, y), [own.count, own.count + s.size], axis=1)
+    peaks = np.abs(within - seen @ own.nodes.lagrange(detail.middles).T)
+    masses, size = peaks * np.diff(detail.cells)[:, 0], np.abs(seen).max(axis=1)
+    misfits = np.maximum(np.abs(between - seen @ of_values).mean(axis=1), masses.sum(axis=1))
+    # Where f all but vanishes, y lingers, and the band counts for far more than its width.
+    peaks = np.where(masses > _ROUNDING * size[:, None], peaks, 0).max(axis=1, initial=0)
+    faint = _FAINT * tol * size
+    if not ((misfits > faint) | (peaks > _NOTABLE * size)).any():
         return False
-    rounding = in_terms(root.y, seen, root.jacobian).max(axis=1)
-    return bool((misfits > own.explained_misfit(seen, rounding) + faint).any())
+    explained = own.explained_misfit(seen, in_terms(root.y, seen, root.jacobian).max(axis=1))
+    is_unseen = _NOTABLE * peaks > explained + _NOTABLE**2 * size
+    return bool(((misfits > explained + faint) | is_unseen).any())
+
+
+def _blurs_a_jump(root: Root, first: Values, switches: Reals, sizes: Reals, tol: float) -> bool:
+    """Tell whether an element is too wide for the jumps in ``f`` at its ``switches``.
+
+    An error in ``y`` on the slow side of a jump is a delay, which the fast side turns into an
+    error that is larger by the ratio of the speeds. Both degrees may make it alike.
+    """
+    middles, radii = switches.mean(axis=1), np.diff(switches)[:, 0] / 2
+    # On a thin element, both sides of a switch may round to the same y.
+    floats = _FLOATS * ROUNDING * np.abs(first)[:, None]
+    t, y = _along(root, first, (middles + np.outer(_SIDES, radii)).ravel())
+    onward = floats * np.sign(root.y[:, -1:] - first[:, None]) * _SIDES.repeat(middles.size)
+    earlier, before, after, later = np.split(root.f(t, y + onward), _SIDES.size, axis=1)
+    jumps, (slow, fast) = np.abs(after - before), np.sort(np.abs([before, after]), axis=0)
+    # The noise beside a removable singularity fades with the distance, and a jump does not.
+    is_jump = np.abs(later - earlier - (after - before)) < jumps / 2
+    # A slow y that starts within a few floats of the jump cannot be brought any nearer.
+    is_there = np.abs(_along(root, first, middles)[1] - first[:, None]) <= 4 * floats
+    is_there &= np.abs(root.f(t[:1], first[:, None])) < (slow + fast) / 2
+    allowed = np.maximum(tol * slow / (fast + TINY), _ROUNDING) * sizes[:, None]
+    return bool((is_jump & ~is_there & (root.posed.width * jumps > allowed)).any())
+
+
+def _along(
+    root: Root, first: Values, s: Reals, of_rises: Reals | None = None
+) -> tuple[Reals, Values]:
+    """Give ``t`` and ``y`` at the places ``s`` of the element, by its matrix if that is known."""
+    posed, own = root.posed, root.posed.element
+    of_rises = own.with_start.lagrange(s).T[1:] if of_rises is None else of_rises
+    y = first[:, None] + (root.y - first[:, None]) @ of_rises
+    return np.interp(s**own.power, own.shares, posed.times), y
+
+
+def _enclosing(values: Values) -> Interval:
+    """Bound a smooth function on cells, from its values at their starts, middles and ends."""
+    if values.dtype.kind == "c":
+        return _enclosing(values.real) + 1j * _enclosing(values.imag)  # type: ignore[no-any-return]
+    start, middle, end = np.split(values.real, 3, axis=-1)
+    bulge = np.maximum(np.abs(start - 2 * middle + end) - np.abs(end - start) / 4, 0)
+    return Interval.across(np.minimum(start, end) - bulge, np.maximum(start, end) + bulge)
 
 
 @lru_cache(maxsize=64)

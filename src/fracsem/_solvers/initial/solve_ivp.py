@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..._model.operators import Coefficient, Operator
 from ..._progress import logger
 from ..._results.solution import Solution
+from ..._sampling.calls import repeatable
 from ..._threads import on_one_blas_thread
 from .march import End, Pass, march
 from .newton import TurnsComplexError
@@ -71,8 +72,9 @@ def solve_ivp(
         system takes one operator for all components, or a list with one for each.
     f
         A function of ``(t, y)``, as for SciPy's ``solve_ivp``. If ``y0`` is a number, it may treat
-        ``y`` as a number or as ``y[0]``. Or a number, ``Samples`` or a ``Solution``, or a list of
-        these with one for each component.
+        ``y`` as a number or as ``y[0]``. It must always give the same value for the same
+        arguments, whose names may put them in another order. Or a number,
+        ``Samples`` or a ``Solution``, or a list of these with one for each component.
     t_span
         ``(start, end)``, with ``start < end``.
     y0
@@ -84,8 +86,8 @@ def solve_ivp(
     jac
         ``df[i]/dy[j]``, as a matrix or a function of ``(t, y)``. Without it, differences are taken.
     breakpoints
-        Times at which ``f`` is rough. Jumps and kinks are found without it, but a pulse shorter
-        than 1/1000 of the span has to be named.
+        Times at which ``f`` is rough. Jumps, kinks and
+        :ref:`pulses <accuracy:What can go unseen>` are found without it.
     tol
         The bound on each component's error, against its own largest value. It holds from 1e-20
         spans after the start, and at least 1e-8 spans from a rough point of ``f``. Below order 1
@@ -107,19 +109,21 @@ def solve_ivp(
 
     Notes
     -----
-    ``f`` is first tried with an array of times and a column of ``y`` for each. If that fails, or
+    ``f`` is also called with intervals, to bound it. It is first tried with an array of times
+    and a column of ``y`` for each. If that fails, or
     ever differs from single calls, it is called one point at a time. It is also called off the
     solution, where it may return NaN or raise ``ValueError`` or ``ArithmeticError``.
     """
     with np.errstate(all="ignore"):
         problem = Problem(op, f, t_span, y0, derivatives, jac, breakpoints, tol)
-        floor = _shared_error(problem)
-        try:
-            attempt = _best_pass(problem, problem.start, floor)
-        except TurnsComplexError:
-            attempt = _best_pass(problem, problem.start + 0j, floor)
-        if _estimate(attempt) + floor > problem.tol:
-            raise refusal(problem, attempt, floor)
+        with repeatable(problem.f):
+            floor = _shared_error(problem)
+            try:
+                attempt = _best_pass(problem, problem.start, floor)
+            except TurnsComplexError:
+                attempt = _best_pass(problem, problem.start + 0j, floor)
+            if _estimate(attempt) + floor > problem.tol:
+                raise refusal(problem, attempt, floor)
         return result_of(problem, attempt, len(attempt.run), attempt.run.estimates()[-1] + floor)
 
 

@@ -17,8 +17,6 @@ from .continuum import Continuum
 from .envelope import Envelope
 
 MAX_VALUES = 100
-# A thin barrier is the usual model of a point interaction, and costs little to look for here.
-_SCAN = 20_000
 # Rounding moves a value by about the first, which mixes modes by that over their gap. Modes are
 # told apart only where this stays below tol, and always from the second gap on.
 _ROUNDING, _WIDEST_CLUSTER = 1e-13, 1e-3
@@ -41,7 +39,7 @@ class SpectrumProblem:
     ) -> SpectrumProblem:
         k = checks.integer("k", k, 1, MAX_VALUES)
         form = replace(form, weight=weight_part(weight))
-        coefficients = resolve_coefficients(form, tol, scan=_SCAN)
+        coefficients = resolve_coefficients(form, tol)
         mean = coefficients[id(weight)].mean if callable(weight) else abs(form.weight.scale)
         if not mean:
             raise ValueError(f"weight must not be zero everywhere, got {weight!r:.80}")

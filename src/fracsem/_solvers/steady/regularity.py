@@ -9,6 +9,7 @@ from ..._errors import SingularProblemError
 from ..._model import positions
 from ..._model.piecewise import Piecewise
 from ..._model.scheme import Scheme
+from ..._sampling.detail import Detail
 from ..._sampling.in_box import in_box
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
@@ -37,7 +38,7 @@ def probing_load(problem: Problem) -> Resolved:
         )
         return np.asarray(plain(x) * np.tanh(np.nan_to_num(sizes, nan=1.0)) ** 2)
 
-    accuracy = Accuracy(_PROBE_TOL, form.length)
+    accuracy = Accuracy(_PROBE_TOL, form.length, Detail())
     return _on_domain(resolve(load, "f", form.window, form.marked, accuracy), form)
 
 

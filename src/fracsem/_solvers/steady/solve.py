@@ -21,6 +21,8 @@ from ..._model.operators import Coefficient, Function, Operator, as_operator
 from ..._model.scheme import Scheme
 from ..._refinement.loop import refine
 from ..._results.solution import Solution
+from ..._sampling.calls import repeatable
+from ..._sampling.signatures import IN_SPACE, STEADY_TERM, check
 from ..._threads import on_one_blas_thread
 from ..arguments import (
     UNIT_INTERVAL,
@@ -120,7 +122,8 @@ def solve(
     tol = checked_tolerance(tol)
     checks.choice("solver", solver, SOLVERS)
     conditions = checked_conditions(bc)
-    term = None if nonlinear is None else NonlinearTerm(nonlinear)
+    term = None if nonlinear is None else NonlinearTerm.of(nonlinear, STEADY_TERM)
+    check(f, "f", IN_SPACE)
     if guess is not None and not term:
         raise ValueError("guess is for problems with a nonlinear term; a linear one needs none")
     if scheme is None:
@@ -130,7 +133,8 @@ def solve(
         def run(form: Form) -> Solution:
             problem = problem_on(form)
             if term:
-                return solve_nonlinear(problem, term, guess, tol, solver)
+                with repeatable(term.function):
+                    return solve_nonlinear(problem, term, guess, tol, solver)
             require_unique(form)
             return refine(SteadyTask(problem, tol, solver))
 
@@ -153,7 +157,8 @@ def solve(
         )
     problem = _fixed(form, f, conditions, scheme, exterior)  # bad data fail before long work
     if term:
-        return on_fixed_scheme(problem, scheme, term, guess, DATA_TOL, solver)
+        with repeatable(term.function):
+            return on_fixed_scheme(problem, scheme, term, guess, DATA_TOL, solver)
     factorization = Factorization.__new__(Factorization)
     factorization._factor(op, form, scheme, solver)
     return factorization._solve(problem)
@@ -205,6 +210,7 @@ class Factorization:
         ``bc``, ``exterior`` and ``breakpoints`` are as there. Each new kind of condition changes
         the system, which is then factored once more.
         """
+        check(f, "f", IN_SPACE)
         conditions = checked_conditions(bc)
         form = with_conditions(self._form, conditions)
         if exterior is not None:

@@ -8,17 +8,20 @@ from numpy.typing import ArrayLike
 
 from ..._discrete.form import Form
 from ..._model import checks
-from ..._model.conditions import Condition, checked_conditions
+from ..._model.conditions import Condition, checked_conditions, datum_of
 from ..._model.operators import Derivative, Function, Operator
 from ..._model.point_mass import PointMass
 from ..._refinement.loop import refine
 from ..._results.evolution import Evolution
+from ..._sampling.calls import repeatable
+from ..._sampling.signatures import COEFFICIENT_IN_TIME, IN_TIME, TERM_IN_TIME, check
 from ..._threads import on_one_blas_thread
 from ..._types import Reals
 from ..arguments import (
     UNIT_INTERVAL,
     Given,
     Outside,
+    check_coefficients,
     checked_breakpoints,
     checked_domain,
     checked_tolerance,
@@ -69,7 +72,7 @@ def evolve(
     times
         The times to report: increasing and not negative. At 0 the result is ``u0``.
     source
-        A function of ``(x, t)``; or, steady, anything that ``u0`` may be.
+        A function of ``(x, t)`` or of ``t``; or, steady, anything that ``u0`` may be.
     bc
         As in ``solve``. Each value may be a function of ``t``, also within a condition.
     exterior
@@ -94,13 +97,12 @@ def evolve(
 
     Notes
     -----
-    A source that needs only one argument is steady, unless its optional second one is named ``t``
-    or ``time``. So a SciPy spline, whose second argument asks for a derivative, is never given the
-    time.
+    The names of its arguments say what a source depends on.
 
-    - ``lambda x, t: ...`` and ``lambda x, t=0: ...`` are called as ``source(x, t)``.
-    - ``lambda x: ...``, ``lambda x, scale=1: ...``, ``np.sin`` and ``CubicSpline(x, y)`` are called
-      as ``source(x)``.
+    - ``lambda x, t: ...``, ``lambda t, x: ...``, ``lambda t: ...`` and ``lambda x, t=0: ...`` vary
+      in time.
+    - ``lambda x: ...``, ``lambda x, scale=1: ...``, ``np.sin`` and ``CubicSpline(x, y)`` are
+      steady.
     - ``lambda *args: ...`` is called as ``source(x, t)`` if that works, and else as ``source(x)``.
 
     A source is first tried with a column of times, so that what depends on ``x`` alone is computed
@@ -108,12 +110,15 @@ def evolve(
     """
     domain = checked_domain(domain, op, {"u0": u0, "source": source, "velocity": velocity})
     conditions = checked_conditions(bc)
+    check_coefficients(op, COEFFICIENT_IN_TIME)
+    for condition in conditions:
+        check(datum_of(condition), "bc", IN_TIME)
     inner_tol, time = checked_tolerance(tol), TimeOperator.of(time_operator)
     if not checks.real("atol", atol) >= 0:
         raise ValueError(f"atol must be zero or positive, got {atol!r}")
     times = checked_times(times)
     marked = checked_breakpoints(time_breakpoints, (0, np.inf), "time_breakpoints")
-    term = None if nonlinear is None else NonlinearTerm(nonlinear)
+    term = None if nonlinear is None else NonlinearTerm.of(nonlinear, TERM_IN_TIME)
 
     def run(form: Form, times: Reals, u0: Given = u0, least: float = atol / tol) -> Evolution:
         starts = u0, velocity
@@ -153,5 +158,8 @@ def _refined(problem: TimeProblem) -> Evolution:
     if not problem.duration:
         fluxes = end_fluxes(problem, problem.times, [])
         return Evolution(problem.times, [initial_profile(problem)], fluxes)
-    with checked_at_walls(problem.term, problem.form):
+    with (
+        repeatable(problem.term and problem.term.function),
+        checked_at_walls(problem.term, problem.form),
+    ):
         return joined(partial(refine, TimeTask(window)) for window in problem.windows())

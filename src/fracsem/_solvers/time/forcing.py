@@ -15,9 +15,10 @@ from ..._discrete.parts import SIDES
 from ..._errors import ToleranceError
 from ..._model import positions
 from ..._model.conditions import Condition, datum_of
-from ..._model.operators import Function
 from ..._model.piecewise import Piecewise
 from ..._refinement.explanation import require_resolved
+from ..._sampling.calls import UserFunction
+from ..._sampling.detail import Detail
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
@@ -29,7 +30,7 @@ from .drives import Drive, Group
 from .outside import OverTime, drives_of
 from .separation import InseparableError, Separation
 from .signals import Signals, horizons
-from .source import Watch, at_time, varies
+from .source import Watch, varying
 
 _SIGNAL_TOL = 1e-2  # for time steps, a source's signal only has to show when it acts
 # An inseparable source is looked at in this many even parts of the run and about this many of the
@@ -53,8 +54,7 @@ class Forcing:
         self._duration = duration = float(times[-1])
         self._marked, self._horizons = marked[marked <= duration], horizons(times)
         self.ends = [datum_of(condition) for condition in conditions]
-        is_varying = varies(source, float(form.places[0]), duration / 2**0.5)
-        self.varying = source if is_varying and callable(source) else None
+        self.varying = varying(source, "source", float(form.places[0]), duration / 2**0.5)
         self.steady = None if self.varying else in_space(source, "source")
         self.drives: list[Drive] = []
         self.shapes = [self.steady] if self.steady and self.steady.mean else []
@@ -70,7 +70,9 @@ class Forcing:
         self._stepped: tuple[Resolved, ...] = ()
         if exterior is not None:
             sides = checked_sides(exterior, form, conditions)
-            self.outside = OverTime(sides, form, tol, [duration * share for share in _EDGE_LOOKS])
+            self.outside = OverTime(
+                sides, form, tol, [duration * share for share in _EDGE_LOOKS], duration
+            )
             check_no_other_values(
                 conditions, None if self.outside.varying else self.outside.steady.ends
             )
@@ -102,14 +104,16 @@ class Forcing:
 
     def source_at(self, t: float) -> Resolved:
         assert self.varying is not None
-        return self._in_space(at_time(self.varying, t, "source"), f"source at t = {t:g}")
+        return self._in_space(self.varying.at(t), f"source at t = {t:g}")
 
     @property
     def _one(self) -> Piecewise:
         return Piecewise(positions.at([0, self._duration]), np.array([[1.0]]))
 
-    def _in_time(self, given: Given, name: str, tol: float) -> Resolved:
-        accuracy = Accuracy(tol, self._duration, horizons=self._horizons, causal=True)
+    def _in_time(
+        self, given: Given, name: str, tol: float, detail: Detail | None = None
+    ) -> Resolved:
+        accuracy = Accuracy(tol, self._duration, detail, horizons=self._horizons, causal=True)
         return resolve(given, name, (0.0, self._duration), self._marked, accuracy, "t")
 
     def _add_ends(self) -> None:
@@ -123,10 +127,13 @@ class Forcing:
                 self.drives.append(Drive(end=index, group=Group.of([end.function], end)))
                 self.uncertainty = max(self.uncertainty, end.uncertainty)
 
-    def _add_varying(self, source: Function) -> None:
+    def _add_varying(self, source: UserFunction) -> None:
         self.source_at(self._duration / 2**0.5)  # a bad source fails here, and quickly
-        watch, known = Watch.over(source, self._form), (len(self._signals), self.uncertainty)
+        watch = Watch.over(source, self._form, self._duration)
+        known = len(self._signals), self.uncertainty
         try:
+            if watch.may_move:
+                raise InseparableError
             times, mixing, group = self._separated(watch)
             shapes = tuple(map(self.source_at, times))
             self._require_fixed_edges(shapes)
@@ -178,7 +185,7 @@ class Forcing:
     def _separated(self, watch: Watch) -> tuple[list[float], Values, Group | None]:
         """As ``Separated``, with the signals as a group unless there are none."""
         separation = Separation(watch, self._tol)
-        mean = self._in_time(separation.mean, watch.name, self._tol)
+        mean = self._in_time(separation.mean, watch.name, self._tol, watch.detail)
         require_resolved(mean, watch.name)
         times, mixing, signals = separation.separated(mean)
         if not times:
@@ -190,7 +197,7 @@ class Forcing:
         return times, mixing, replace(Group.of(signals, mean), faintest=faintest)
 
     def _add_inseparable(self, watch: Watch) -> None:
-        mean = self._in_time(watch.mean, watch.name, _SIGNAL_TOL)
+        mean = self._in_time(watch.mean, watch.name, _SIGNAL_TOL, watch.detail)
         self._signals += [mean] if mean.mean else []
         self.inseparable.append(watch.name)
 

@@ -10,17 +10,16 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..._discrete.form import Form
-from ..._model.operators import Function
 from ..._results.evolution import Evolution
-from ..._sampling.calls import evaluate
-from ..._sampling.survey import Survey, origins_in
+from ..._sampling.calls import UserFunction
+from ..._sampling.survey import origins_in, places_for
 from ..._types import Reals
 from ..arguments import Given, Outside
 from ..unbounded.line import Box, Line, Stretch
 from ..unbounded.places import Place, not_decaying, outside_of, place_of, place_outside
 from ..unbounded.rays import Ray, along, box_around, core_around
 from .joining import joined
-from .source import at_time, varies
+from .source import detail_in_time, looks_at, varying
 from .time_operator import TimeOperator
 
 _LOOKS, _MOST_MARKED, _MORE_LOOKS = 7, 16, 1000  # times at which a source is surveyed
@@ -105,7 +104,8 @@ def growth_of(line: Line, time: TimeOperator, last: float, places: list[Place]) 
     parts = [part for part in line.bare.parts if not part.order]
     if not (last and any(part.functions for part in parts)):
         return Place("op")
-    x = Survey.places_from(line.domain, origins_in(line.domain, line.marked))
+    functions = [function for part in parts for function in part.functions]
+    x = places_for(functions, line.domain, origins_in(line.domain, line.marked))
     rates = np.sum([along(part, x) / time.scale for part in parts], axis=0).real
     slack = _UNSEEN_GROWTH * float(time.symbol(1 / last))
     for side in line.open_sides:
@@ -125,23 +125,24 @@ def growth_of(line: Line, time: TimeOperator, last: float, places: list[Place]) 
 def _over_time(given: object, name: str, domain: Stretch, line: Line, marks: Reals) -> object:
     """If it varies, the function of ``x`` that gives its largest size at a few times."""
     last = float(marks[-1])
-    if not callable(given) or not varies(given, float(np.clip(0.7, *domain)), last / 2**0.5):
+    if not (function := varying(given, name, float(np.clip(0.7, *domain)), last / 2**0.5)):
         return given
     edges = np.append(0, marks[:: 1 + marks.size // _MOST_MARKED])
     times = np.concatenate([last * _spread(_LOOKS), last * _EARLY, (edges[:-1] + edges[1:]) / 2])
-    x = Survey.places_from(domain, origins_in(domain, line.marked))
-    if not _largest(given, name, times, x).any():  # perhaps it is a short pulse
-        times = last * _spread(_MORE_LOOKS)
-        totals = [_largest(given, name, times[i : i + 1], x[::2]).sum() for i in range(times.size)]
-        times = times[np.argsort(totals)[-2:]]
-    return partial(_largest, given, name, times)
+    x = places_for([], domain, origins_in(domain, line.marked))
+    if (in_time := detail_in_time(function, domain, x, last)).cells.size:
+        times = np.append(times, looks_at(in_time, last))
+    if not (in_time.is_complete or _largest(function, times, x).any()):  # a short pulse, perhaps
+        more = last * _spread(_MORE_LOOKS)
+        totals = [_largest(function, more[i : i + 1], x[::2]).sum() for i in range(more.size)]
+        times = np.append(times, more[np.argsort(totals)[-2:]])
+    return partial(_largest, function, times)
 
 
-def _largest(function: Function, name: str, times: Reals, x: Reals) -> Reals:
+def _largest(function: UserFunction, times: Reals, x: Reals) -> Reals:
     sizes = np.zeros(np.shape(x))
     for t in times.tolist():
-        values = evaluate(at_time(function, t, name), np.asarray(x), name, finite=False)
-        sizes = np.fmax(sizes, np.abs(values))
+        sizes = np.fmax(sizes, np.abs(function.at(t).values(x)))
     return sizes
 
 

@@ -10,7 +10,9 @@ import numpy as np
 from ..._discrete.form import Form
 from ..._discrete.parts import SIDES
 from ..._model import positions
-from ..._model.operators import Coefficient, Function
+from ..._model.operators import Coefficient
+from ..._sampling.calls import UserFunction
+from ..._sampling.detail import Detail, first_cells
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..exterior.cells import RATIO, SPAN
@@ -19,7 +21,7 @@ from ..exterior.ray import Ray
 from ..exterior.resolved import Exterior, Resolver
 from ..exterior.sides import Sides
 from .drives import Drive, Group
-from .source import Watch, at_time, is_function_of_time, varies
+from .source import Watch, detail_in_time, narrow_places, varying
 
 # Each first panel of the quadrature is watched at so many places, or if that misses something, at
 # the second figure. A look adds up to the third where it found detail.
@@ -37,29 +39,25 @@ _COMPARED = RATIO ** -np.arange(
 
 
 class OverTime:
-    def __init__(self, sides: Sides, form: Form, tol: float, looks: Sequence[float]) -> None:
+    def __init__(
+        self, sides: Sides, form: Form, tol: float, looks: Sequence[float], duration: float
+    ) -> None:
         """``looks`` are a few times of the run at which no data switch."""
         self._form, self._resolver, self.looks = (
             form,
             Resolver(form, min(tol, _TOL), form.reach),
             looks,
         )
-        self._tol = tol
-        for given in sides:
-            if callable(given) and is_function_of_time(given):
-                raise TypeError(
-                    "exterior is a function of t alone, but its first argument is the place; "
-                    "write lambda x, t: ..."
-                )
+        self._tol, self._duration, self._sides = tol, duration, sides
         ends = zip(sides, np.add(form.window, [-form.length, form.length]).tolist(), strict=True)
-        self._sides, self._varies = sides, [varies(given, x, looks[0]) for given, x in ends]
+        self._varies = [varying(given, "exterior", x, looks[0]) for given, x in ends]
         self.profile = lru_cache(maxsize=16)(self._profile)
 
     @cached_property
     def steady(self) -> Exterior:
         """With zero on a side that varies."""
         left, right = (0.0 if v else g for g, v in zip(self._sides, self._varies, strict=True))
-        return self._resolver((left, right), may_vanish=any(self._varies))
+        return self._resolver((left, right))
 
     @property
     def varying(self) -> list[tuple[int, ...]]:
@@ -80,13 +78,14 @@ class OverTime:
         """A sparse one, and then a dense one."""
         for count in _PER_PANEL:
             places, cells, weights = np.hstack([self._watched(sides, i, count) for i in sides])
-            yield Watch(self._function(sides[0]), "exterior", places, cells / cells.sum(), weights)
+            function, detail = self._function(sides[0]), self._detail(sides[0], places)
+            yield Watch(function, places, cells / cells.sum(), detail, weights)
 
     def beside(self, index: int) -> Watch:
         """Of the value at one end."""
         ray = self._ray(index, self.looks[0])
         place = np.full(2, ray.end + ray.sign * ray.nearest)
-        return Watch(self._function(index), "exterior", place, np.full(2, 0.5))
+        return Watch(self._function(index), place, np.full(2, 0.5), self._detail(index, place))
 
     def is_sum_of(
         self, sides: tuple[int, ...], shapes: Sequence[Exterior], mixing: Values, group: Group
@@ -115,7 +114,7 @@ class OverTime:
 
     def _profile(self, sides: tuple[int, ...], t: float) -> Exterior:
         left, right = (self._at_time(i, t) if i in sides else 0.0 for i in (0, 1))
-        return self._resolver((left, right), f"exterior at t = {t:g}", may_vanish=True)
+        return self._resolver((left, right), f"exterior at t = {t:g}")
 
     def _watched(self, sides: tuple[int, ...], index: int, count: int) -> Reals:
         """Rows of places, their shares of the logarithm of the distance, and their weights."""
@@ -127,6 +126,11 @@ class OverTime:
             sight.unit * RATIO**levels, detail[:: 1 + detail.size // _MOST_DETAIL]
         )
         distances = np.union1d(distances, rays[0].knots)
+        usual = np.sort(rays[0].end + rays[0].sign * distances[distances > rays[0].nearest])
+        edges = first_cells((usual[0], usual[-1]), [rays[0].end])
+        in_time = self._detail(index, usual)
+        narrow = narrow_places(self._function(index), edges, usual, in_time, self._duration)[0]
+        distances = np.union1d(distances, np.abs(narrow - rays[0].end))
         distances = distances[(distances > rays[0].nearest) & (distances < sight.unit * _FARTHEST)]
         # A function that overflows far out is watched only well before that.
         failed = ~np.all([np.isfinite(ray(distances)) for ray in rays], axis=0)
@@ -138,12 +142,17 @@ class OverTime:
     def _ray(self, index: int, t: float) -> Ray:
         return Ray(self._at_time(index, t), self._form, SIDES[index], f"exterior at t = {t:g}")
 
-    def _at_time(self, index: int, t: float) -> Function:
-        return at_time(self._function(index), t, "exterior")
+    def _at_time(self, index: int, t: float) -> UserFunction:
+        return self._function(index).at(t)
 
-    def _function(self, index: int) -> Function:
-        function = self._sides[index]
-        assert callable(function)
+    def _detail(self, index: int, places: Reals) -> Detail:
+        return detail_in_time(
+            self._function(index), (places.min(), places.max()), places, self._duration
+        )
+
+    def _function(self, index: int) -> UserFunction:
+        function = self._varies[index]
+        assert function is not None
         return function
 
 

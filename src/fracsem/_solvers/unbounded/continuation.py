@@ -30,7 +30,7 @@ class _Held:
     high: float
 
     def __call__(self, x: Reals) -> Values:
-        points = np.clip(np.asarray(x, dtype=float), self.low, self.high)
+        points = np.clip(x, self.low, self.high)
         return evaluate(self.function, points, "a coefficient", finite=False)
 
     def __str__(self) -> str:

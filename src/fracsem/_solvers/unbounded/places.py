@@ -11,7 +11,8 @@ from ..._errors import AccuracyWarning, callers_level
 from ..._model import checks
 from ..._model.point_mass import PointMass
 from ..._results.solution import Solution
-from ..._sampling.calls import evaluate
+from ..._sampling.calls import UserFunction, evaluate
+from ..._sampling.detail import Detail
 from ..._sampling.in_box import continued
 from ..._sampling.samples import Samples
 from ..._sampling.survey import Survey, origins_in
@@ -47,13 +48,14 @@ def place_of(given: object, name: str, line: Line) -> Place:
         return Place(name, (given.at, given.at))
     if isinstance(given, Samples):
         x, whole = given.x, continued(given, held=False)
-        survey = _survey(partial(evaluate, whole, name=name), line, float(x[x.size // 2]))
+        survey = _survey(UserFunction(whole, name), line, float(x[x.size // 2]))
         return Place(name, (x[0], x[-1])) if survey.is_zero else _surveyed(name, survey)
     if isinstance(given, Solution):
         left, right = given._extent.core or given.domain
-        return _surveyed(name, _survey(partial(_or_zero, given), line, (left + right) / 2))
+        function = UserFunction(partial(_or_zero, given), name)
+        return _surveyed(name, _survey(function, line, (left + right) / 2, detail=Detail()))
     if callable(given):
-        return _of_function(partial(evaluate, given, name=name, finite=False), name, line)
+        return _of_function(UserFunction.of(given, name), name, line)
     if not checks.is_number(given):
         raise TypeError(f"{name} must be a number, a function or Samples(x, y), got {given!r:.80}")
     if not checks.number(name, given):
@@ -61,11 +63,11 @@ def place_of(given: object, name: str, line: Line) -> Place:
     return Place(name, None, False, lambda x, _: np.ones(x.shape))
 
 
-def _of_function(sample: Callable[[Reals], Values], name: str, line: Line) -> Place:
-    survey = _survey(sample, line)
+def _of_function(function: UserFunction, name: str, line: Line) -> Place:
+    survey = _survey(function, line)
     if not np.isfinite(survey.values).any():
         raise ValueError(f"{name} must be finite, but it returned {survey.values[0]} everywhere")
-    if survey.is_zero:
+    if survey.is_zero and not survey.detail.is_complete:
         warnings.warn(
             f"{name} is zero at all {survey.places.size:,} places at which it was probed, and is "
             "taken to be zero. If it has a narrow feature far from x = 0, give a place on it in "
@@ -73,8 +75,7 @@ def _of_function(sample: Callable[[Reals], Values], name: str, line: Line) -> Pl
             AccuracyWarning,
             stacklevel=callers_level(),
         )
-        return Place(name)
-    return _surveyed(name, survey)
+    return Place(name) if survey.is_zero else _surveyed(name, survey)
 
 
 def outside_of(line: Line, exterior: object) -> tuple[object, Stretch] | None:
@@ -94,7 +95,8 @@ def place_outside(given: object, line: Line) -> Place:
         return Place("exterior", (2 * end - given.x[-1], 2 * end - given.x[0]))
     if not callable(given) or isinstance(given, Solution):
         return Place("exterior")
-    survey = _survey(lambda x: evaluate(given, 2 * end - x, "exterior", finite=False), line)
+    mirrored = partial(evaluate, given, name="exterior", finite=False)
+    survey = _survey(UserFunction(lambda x: mirrored(2 * end - x), "exterior"), line)
     return Place("exterior", _surveyed("exterior", survey).hull)
 
 
@@ -105,8 +107,11 @@ def not_decaying(place: Place, line: Line, remedy: str = "") -> ValueError:
     )
 
 
-def _survey(sample: Callable[[Reals], Values], line: Line, *origins: float) -> Survey:
-    return Survey.of(sample, line.domain, origins_in(line.domain, line.marked).union(origins))
+def _survey(
+    function: UserFunction, line: Line, *origins: float, detail: Detail | None = None
+) -> Survey:
+    own = origins_in(line.domain, line.marked).union(origins)
+    return Survey.of(function, line.domain, own, detail)
 
 
 def _surveyed(name: str, survey: Survey) -> Place:

@@ -12,7 +12,8 @@ from ...._discrete.mapped.choice import fits, in_layers
 from ...._model import checks
 from ...._model.scheme import Scheme
 from ...._results.solution import Solution
-from ...._sampling.survey import Survey, origins_in
+from ...._sampling.calls import repeatable
+from ...._sampling.survey import origins_in, places_for
 from ...arguments import Given, Outside
 from ...coefficients import snapshot
 from ...nonlinear_term import NonlinearTerm
@@ -39,14 +40,16 @@ def on_infinite_domain(
     term, slope = term.without_far_slope(far)
     line = replace(line, op=line.op + slope)
     others: dict[str, Given] = {} if guess is None or checks.is_number(guess) else {"guess": guess}
-    x = Survey.places_from(line.domain, origins_in(line.domain, line.marked))
+    unevenness = term.unevenness(far)
+    x = places_for([term.at_zero, unevenness], line.domain, origins_in(line.domain, line.marked))
     if term.at_zero(x).any():
         others["nonlinear at u = 0"] = term.at_zero
-    elif (uneven := term.unevenness(far))(x).any() and place_of(uneven, "nonlinear", line).decays:
-        others["nonlinear"] = uneven
+    elif unevenness(x).any() and place_of(unevenness, "nonlinear", line).decays:
+        others["nonlinear"] = unevenness
 
     def run(form: Form) -> Solution:
-        return solve_nonlinear(problem_on(form), term, guess, tol, solver)
+        with repeatable(term.function):
+            return solve_nonlinear(problem_on(form), term, guess, tol, solver)
 
     return on_line(line, *data, tol, run, others)
 

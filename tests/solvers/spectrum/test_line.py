@@ -30,12 +30,42 @@ def test_a_well_may_lie_anywhere_in_any_unit(centre, length, energy):
     assert ground == pytest.approx(np.exp(-(y**2) / 2) / np.pi**0.25, abs=1e-8)
 
 
-@pytest.mark.parametrize(
-    ("shift", "k", "expected"), [(0, 2, [-0.09, -1.69]), (2, 1, [0.31]), (0.2, 1, [0.11])]
-)
-def test_only_bound_states_are_returned_nearest_zero_first(shift, k, expected):
+@pytest.mark.parametrize("shift", [0, 0.2, 2, -5])
+@pytest.mark.parametrize("k", [1, 2])
+def test_only_bound_states_are_returned_deepest_first(shift, k):
     values = fs.eigs(-Dxx + well(1.3) + shift, k, domain=LINE, tol=1e-6)[0]
+    assert values == pytest.approx(shift - np.array([1.69, 0.09])[:k], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("op", "settings", "expected"),
+    [
+        (-Dxx + well(3), {}, [-9]),
+        (Dxx - well(3), {}, [9, 4]),
+        (-Dxx + well(3), {"weight": -2}, [4.5, 2]),
+        (-Dxx + well(400), {}, [-(400**2), -(399**2)]),
+        (-Dxx + well(3 + 0.3j), {}, [-((3 + 0.3j) ** 2), -((2 + 0.3j) ** 2)]),
+        (-Dxx + Dx + well(3), {}, [-8.75, -3.75]),
+        (-Dxx + np.square - 4.5, {}, [-3.5, -1.5, 0.5]),
+        (Laplacian(0.5) + np.square - 4, {}, [-ai_zeros(1)[1][0] - 4]),
+        (-Dxx - Dx @ (lambda x: 2 * x) + (lambda x: x) * Dx - 0.25, {}, [-1.25, -0.25]),
+        (-Dxx + well(5), {"domain": HALF_LINE}, [-16, -4]),
+        (-1e-30 * Dxx + (lambda x: well(5)(1e15 * x)), {"domain": HALF_LINE}, [-16]),
+        (-Dxx + well(5), {"domain": (-np.inf, 0), "bc": (0, fs.Neumann())}, [-25, -9]),
+        (
+            -Dxx + (lambda x: well(2)(x - 30)),
+            {"domain": HALF_LINE, "bc": (fs.Robin(7, 1), 0)},
+            [-49, -4],
+        ),
+    ],
+)
+def test_the_deepest_come_first_for_any_operator(op, settings, expected):
+    values = fs.eigs(op, len(expected), tol=1e-6, **{"domain": LINE} | settings)[0]
     assert values == pytest.approx(expected, rel=1e-6)
+
+
+def test_between_two_ends_they_are_still_those_nearest_zero():
+    assert fs.eigs(-Dxx - 9.5, 2, domain=(0, np.pi))[0] == pytest.approx([-0.5, -5.5], rel=1e-8)
 
 
 def test_a_weak_well_binds_a_state_far_wider_than_itself():
@@ -51,7 +81,6 @@ def test_a_weak_well_binds_a_state_far_wider_than_itself():
         (-Dxx + (lambda x: np.exp(-(x**2))), "no bound state"),
         (-Dxx - np.square, "falls without bound"),
         (-Dxx + np.cos + 2, "keeps oscillating"),
-        (-Dxx - (lambda x: 2 / (1 + x**2)), "none is the nearest"),
     ],
 )
 def test_the_states_of_a_box_are_never_passed_off_as_modes(op, message):
@@ -59,12 +88,21 @@ def test_the_states_of_a_box_are_never_passed_off_as_modes(op, message):
         fs.eigs(op, 3, domain=LINE, tol=1e-4)
 
 
-def test_hydrogen_needs_a_shift():
-    op = -Dxx - (lambda x: 2 / x)
-    with pytest.raises(ValueError, match="add a constant"):
-        fs.eigs(op, 2, domain=HALF_LINE)
-    values = fs.eigs(op + 2, 2, domain=HALF_LINE, tol=1e-6)[0]
-    assert values == pytest.approx([1, 1.75], rel=1e-6)
+@pytest.mark.parametrize("shift", [0, 2])
+def test_hydrogen(shift):
+    values = fs.eigs(-Dxx - (lambda x: 2 / x) + shift, 3, domain=HALF_LINE, tol=1e-6)[0]
+    assert values == pytest.approx(shift - 1 / np.array([1, 4, 9]), rel=1e-6)
+
+
+@pytest.mark.slow
+def test_an_attraction_below_hardys_limit_lowers_the_values():
+    op = -Dxx + (lambda x: x**2 - 0.09 / x**2 - 5)
+    assert fs.eigs(op, 2, domain=HALF_LINE, tol=1e-4)[0] == pytest.approx([-2.2, 1.8], rel=1e-4)
+
+
+def test_a_fall_to_the_centre_has_no_deepest_state():
+    with pytest.raises(ValueError, match="none is the deepest"):
+        fs.eigs(-Dxx - (lambda x: 2 / x**2), 1, domain=HALF_LINE)
 
 
 @pytest.mark.slow

@@ -34,8 +34,12 @@ def eigs(
     """The ``k`` values nearest zero of ``op u = value * weight * u``, and their modes.
 
     For those nearest ``c``, subtract ``c`` times the weight from ``op``, and add ``c`` to the
-    values. On an infinite domain only bound states count. If there are fewer than ``k`` below the
-    continuous spectrum, ``ValueError`` is raised.
+    values.
+
+    On an infinite domain the values are instead the ``k`` deepest bound states, whatever their
+    signs: the lowest if ``op`` is signed like ``-u''``, and the highest if like ``u''``. Complex
+    ones rank by their distance from the bottom of the spectrum, or from zero if that is deeper. If
+    there are fewer than ``k`` below the continuous spectrum, ``ValueError`` is raised.
 
     Parameters
     ----------
@@ -55,8 +59,8 @@ def eigs(
     Returns
     -------
     values : array
-        In order of size, and real if all are real. Of a conjugate pair, the one above the real
-        axis comes first.
+        In order of size, or on an infinite domain deepest first, and real if all are real. Of a
+        conjugate pair, the one above the real axis comes first.
     modes : list of Solution
         For each, the integral of ``|weight| |u|^2`` is 1. At a wall where ``u`` is unbounded, it
         is first multiplied by its distance from the wall over the domain's length. The phase of a

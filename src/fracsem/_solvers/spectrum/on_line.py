@@ -11,6 +11,7 @@ from ..unbounded.continuation import continued_function
 from ..unbounded.line import Box, Line, Stretch
 from ..unbounded.rays import Ray, along, box_around, core_around
 from ..unbounded.wells import Wells
+from .bottom import Bottom
 from .continuum import Continuum
 from .problem import MAX_VALUES, SpectrumProblem, weight_part
 from .task import Eigenpairs, SpectrumTask
@@ -19,7 +20,6 @@ _WELL_BOUND = 0.9  # of all states; the others lie in the tails
 _WIDEST = 0.3  # of the wells, for the margins of the core
 _WEAKEST = 0.03  # a well that holds less of a state gets no wider core
 _SHALLOW_HORIZON, _SHALLOW_RUNGS = 5, 10  # enough to hold the shallowest state
-_MOST_COUNTED = 300  # bound states, where all must be found
 _ADVICE = "Modes need a potential that rises toward that end, or a well"
 
 
@@ -33,14 +33,20 @@ def on_line(line: Line, k: int, weight: Given, tol: float) -> Eigenpairs:
     level = _level(wells, k)
     hull = line.hull([wells.hull(level), beside])
     box, waves = _box(wells, part, hull, level, tol), wells.waves(level)
-    continuum = None if wells.confines else _continuum(wells, level, hull)
-    if continuum:
+    lowest, continuum = _lowest(wells, level, hull), None
+    if not wells.confines:
+        is_near = not wells.is_long_range and k + 1 > _WELL_BOUND * wells.count(wells.threshold)
+        is_near |= bool(np.isnan(wells.floor))  # values are then counted from zero
+        continuum = Continuum(wells.phase, wells.threshold, lowest, is_near)
         if not (wells.hull(level) or beside):
             raise continuum.too_few(0, k)
-        box = box.at_least(_SHALLOW_HORIZON * continuum.hides_values, _SHALLOW_RUNGS)
+        box = box.at_least(_SHALLOW_HORIZON * is_near, _SHALLOW_RUNGS)
+    highest = continuum.threshold if continuum and continuum.is_near else level
+    bottom = Bottom.of(wells, lowest, highest, has_rate=beside is not None)
 
     def run(form: Form) -> Eigenpairs:
-        return refine(SpectrumTask(SpectrumProblem.of(form, k, weight, tol, continuum), waves))
+        problem = SpectrumProblem.of(form, k, weight, tol, continuum)
+        return refine(SpectrumTask(problem, waves, bottom))
 
     return line.solved(box, run, tol, _ADVICE)
 
@@ -52,32 +58,28 @@ def _level(wells: Wells, k: int) -> float:
             "the potential of op falls without bound toward an infinite end, so its spectrum is "
             "continuous and has no modes that tend to zero; check the potential's sign"
         )
+    if wells.collapses:
+        raise ValueError(
+            "the potential of op attracts toward the finite end like distance^-order or more "
+            "strongly, so its values fall without bound and none is the deepest; check its sign"
+        )
     if not wells.settles:
         raise ValueError(
             "the potential of op must tend to a limit or grow toward an infinite end, and it keeps "
             "oscillating; the bands of a periodic potential are not supported"
         )
-    wanted = wells.count(min(0.0, wells.threshold)) + k + 1
+    wanted: float = k + 1
     if not wells.confines:
         wanted = min(wanted, _WELL_BOUND * wells.count(wells.threshold))
     return wells.level(wanted)
 
 
-def _continuum(wells: Wells, level: float, hull: Stretch) -> Continuum:
-    bottom, length = wells.level(min(0.5, wells.count(level) / 2)), hull[1] - hull[0]
-    if bottom == wells.threshold and length:  # only an end can bind a state
-        bottom -= max(size.max() / length**order for order, size in wells.kinetic)
-    continuum = Continuum(wells.phase, wells.threshold, bottom)
-    endless = wells.is_long_range or wells.count(wells.threshold) > _MOST_COUNTED
-    if continuum.threshold <= 0 and endless:
-        shift = -2 * continuum.bottom / continuum.phase
-        shift = shift if shift.imag else shift.real
-        raise ValueError(
-            "the values of op crowd toward its continuous spectrum, so none is the nearest to "
-            f"zero. For the lowest ones add a constant such as {shift:.2g} "
-            "(times any weight) to op, and subtract it from the values"
-        )
-    return continuum
+def _lowest(wells: Wells, level: float, hull: Stretch) -> float:
+    """Forecast the lowest value, by Weyl's count."""
+    lowest, length = wells.level(min(0.5, wells.count(level) / 2)), hull[1] - hull[0]
+    if lowest == wells.threshold and length:  # only an end can bind a state
+        lowest -= max(size.max() / length**order for order, size in wells.kinetic)
+    return lowest
 
 
 def _beside_the_end(line: Line) -> Stretch | None:

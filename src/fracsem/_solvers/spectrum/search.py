@@ -1,6 +1,7 @@
-"""The eigenvalues nearest zero on one scheme, as the largest of ``(A - pole M)^-1 M``.
+"""The eigenvalues nearest an origin on one scheme, as the largest of ``(A - pole M)^-1 M``.
 
-The huge values that thin elements bring then fall near zero, and do no harm.
+The huge values that thin elements bring then fall near zero, and do no harm. The origin is zero, or
+on an infinite domain the bottom of the spectrum.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from ..._linalg.arnoldi import Ritz, ritz_pairs
 from ..._model.mapped import Series
 from ..._model.scheme import Scheme
 from ..._types import Indices, Reals, Values
+from .bottom import Bottom
 from .continuum import Continuum
 from .inverses import Inverse, inverse_on
 from .problem import SpectrumProblem
@@ -29,26 +31,30 @@ _PROBE_GAP = 0.1  # relative to a value: where the response shows how far from s
 
 
 class Pairs(NamedTuple):
-    """At least ``k`` of each, by size, and all that lie close to the last of those."""
+    """At least ``k`` of each, nearest the origin first, and all close to the last of those."""
 
     values: Values
     modes: list[Series]
     solver: str
-    bound: Values | None = None
-    """All values outside a continuum, if the whole matrix was looked at."""
 
 
 class Search:
     """Keeps the pole and the size of the block from one scheme to the next."""
 
-    def __init__(self, problem: SpectrumProblem) -> None:
+    def __init__(self, problem: SpectrumProblem, bottom: Bottom | None = None) -> None:
         self._problem, self._block = problem, _FIRST_BLOCK
-        self._pole = problem.continuum.pole if problem.continuum else 0.0
-        self._known: Values | None = None
+        self._forecast = self._bottom = bottom
+        self._pole = self.origin
+        # Whether a search could miss a deep value, or never tell a shallow one from a continuum.
+        is_near = bool(problem.continuum and problem.continuum.is_near)
+        self._needs_whole_matrix = is_near or bool(bottom and not bottom.is_floor)
 
-    def pairs(self, scheme: Scheme, rough: Pairs | None = None) -> Pairs:
-        """``rough`` holds those of a coarser scheme."""
-        self._known = rough.bound if rough else None
+    @property
+    def origin(self) -> complex:
+        """That from which the last scheme's values were counted."""
+        return self._bottom.origin if self._bottom else 0.0
+
+    def pairs(self, scheme: Scheme) -> Pairs:
         for _ in range(_MOVES):
             try:
                 inverse = inverse_on(self._problem, scheme, self._pole)
@@ -73,7 +79,7 @@ class Search:
         """The pairs, or else the spacing by which the pole has to move."""
         problem = self._problem
         columns = range(_LEAST_COLUMNS + 3 * problem.k + 2 * self._block, _MOST_COLUMNS)
-        if problem.continuum and problem.continuum.needs_whole_matrix(self._known):
+        if self._needs_whole_matrix and inverse.size <= 2 * _MOST_COLUMNS:
             columns = range(_MOST_COLUMNS, _MOST_COLUMNS)
         for ritz in ritz_pairs(inverse, inverse.size, inverse.dtype, self._block, columns):
             distances = problem.unit / np.abs(ritz.values)
@@ -82,6 +88,8 @@ class Search:
             if distances[0] < _DROWNS * min(spacing, float(distances[last - 1])):
                 return spacing
             values = self._pole + problem.unit / ritz.values
+            if self._forecast and not ritz.residuals.any():
+                self._bottom = self._forecast.under(values, problem.unit)
             if problem.continuum:
                 needed = self._bound(problem.continuum, ritz, values, distances)
             else:
@@ -90,13 +98,9 @@ class Search:
                 if ritz.residuals.any() and self._fills_block(values[needed]):
                     self._block *= 2
                     return self._converged(inverse)
-                order = needed[np.lexsort((-values[needed].imag, np.abs(values[needed])))]
-                pairs = Pairs(values[order], inverse.modes(ritz.vectors(order)), inverse.solver)
-                if problem.continuum and not ritz.residuals.any():
-                    return pairs._replace(
-                        bound=values[problem.continuum.binds(values, problem.unit)]
-                    )
-                return pairs
+                ranks = np.abs(values[needed] - self.origin)
+                order = needed[np.lexsort((-values[needed].imag, ranks))]
+                return Pairs(values[order], inverse.modes(ritz.vectors(order)), inverse.solver)
         raise FracsemError(
             "the eigenvalues lie too close together to be told apart; subtract a constant near "
             "them from op, and add it back to the values"
@@ -105,23 +109,23 @@ class Search:
     def _needed(self, values: Values, distances: Reals) -> Indices:
         """All within the circle about the pole that holds the first ``k`` and their clusters."""
         problem = self._problem
-        size = np.sort(np.abs(values))[: problem.k][-1]
-        margin = _CLUSTER_MARGIN * problem.mixing * max(size, problem.unit)
-        return np.flatnonzero(distances <= size + margin + abs(self._pole))
+        last = values[np.argsort(np.abs(values - self.origin))[: problem.k][-1]]
+        margin = _CLUSTER_MARGIN * problem.mixing * max(abs(last), problem.unit)
+        radius = abs(last - self.origin) + abs(self._pole - self.origin)
+        return np.flatnonzero(distances <= radius * (1 + _SAME) + margin)
 
     def _bound(self, continuum: Continuum, ritz: Ritz, values: Values, distances: Reals) -> Indices:
         """As ``_needed``, among the bound states; none while a search may have missed some."""
         problem, is_whole = self._problem, not ritz.residuals.any()
-        bound = np.flatnonzero(continuum.binds(values, problem.unit))
+        assert self._forecast
+        is_sane = self._forecast.holds(values, problem.unit)
+        bound = np.flatnonzero(continuum.binds(values, problem.unit) & is_sane)
         if bound.size < problem.k:
             if is_whole:
                 raise continuum.too_few(bound.size, problem.k)
             return bound[:0]
         needed = bound[self._needed(values[bound], distances[bound])]
-        if continuum.hides_values:
-            is_sure = self._known is not None and bound.size >= self._known.size
-        else:
-            is_sure = needed[-1] == needed.size - 1  # no value of the continuum comes before
+        is_sure = needed[-1] == needed.size - 1  # no value of the continuum comes before
         return needed if is_whole or is_sure else bound[:0]
 
     def _fills_block(self, values: Values) -> bool:

@@ -15,6 +15,7 @@ from ..._refinement.task import Attempt, Budget, Outline
 from ..._refinement.waves import Waves
 from ..._results.solution import Solution
 from ..._types import Reals, Values
+from .bottom import Bottom
 from .envelope import SWAMPED
 from .modes import finished
 from .problem import SpectrumProblem
@@ -34,9 +35,11 @@ _UNRESOLVED, _HOPELESS = 1e-2, 1e12
 
 
 class SpectrumTask:
-    def __init__(self, problem: SpectrumProblem, waves: Waves | None = None) -> None:
+    def __init__(
+        self, problem: SpectrumProblem, waves: Waves | None = None, bottom: Bottom | None = None
+    ) -> None:
         self._waves = waves
-        self._problem, self._search = problem, Search(problem)
+        self._problem, self._search = problem, Search(problem, bottom)
         self.tol, self.budget = problem.tol, _BUDGET
 
     def outline(self) -> Outline:
@@ -65,7 +68,7 @@ class SpectrumTask:
     def attempt(self, plan: Plan) -> Attempt[Eigenpairs]:
         problem, scheme = self._problem, plan.schemes[1]
         coarse = self._search.pairs(plan.schemes[0])
-        fine = self._search.pairs(scheme, coarse)
+        fine = self._search.pairs(scheme)
         norm: Comparison | MappedComparison
         if isinstance(plan, MappedPlan):
             norm, shared = MappedComparison(plan), plan.total_gaps(problem.coefficients.values())
@@ -117,8 +120,9 @@ class SpectrumTask:
             aligned = others[:, 0] * (np.vdot(others, shape) / np.vdot(others, others))
         else:
             aligned = others @ np.linalg.lstsq(others, shape)[0]
-        # Sizes are compared in order too: a value that one scheme lacks shifts all later ones.
-        moved = max(gaps.min(), abs(abs(coarse.values[i]) - abs(value)))
+        # Ranks are compared in order too: a value that one scheme lacks shifts all later ones.
+        origin = self._search.origin
+        moved = max(gaps.min(), abs(abs(coarse.values[i] - origin) - abs(value - origin)))
         return float(max(np.abs(shape - aligned).max() / stick.size, moved / scale))
 
     def _rounding(self, values: Values, found: Values) -> Reals:

@@ -19,6 +19,7 @@ _BISECTIONS = 14
 _SHARP = 24  # places; a well with fewer is surveyed again from its bottom
 _GROWS = 1.05  # over the last decade, a potential that confines
 _HARDY = 0.5  # radians per e-folding of distance, from which on waves keep oscillating
+_FAINT_POLE = 1e-3  # in the same measure, an attraction that adds nothing to a count
 _COUNTLESS = 1e4  # a threshold above so many values is as good as none
 # Beyond a well, modes reach this share of its width further. To fall off in that room they need
 # waves of so many radians across the well, besides those that they oscillate with.
@@ -40,6 +41,10 @@ class Wells:
     weight: Reals
     kinetic: tuple[tuple[float, Reals], ...]
     """The order and the size of each term that spreads."""
+    floor: float
+    """No value lies lower: ``-inf`` if that is not known, and NaN if the weight changes sign."""
+    collapses: bool
+    """Whether a finite end attracts so strongly that values fall without bound."""
 
     @classmethod
     def of(cls, line: Line, weight: Part = _UNWEIGHTED) -> Wells:
@@ -62,7 +67,12 @@ class Wells:
             np.sum([0 * x, *(own for p, own in terms if p.order == n and not p.fractional)], axis=0)
             for n in (0, 1)
         )
-        potential = (phase * plain).real
+        potential, sizes = (phase * plain).real, np.maximum(np.abs(weights), _TINY)
+        floor = float((potential.clip(-_HUGE, _HUGE) / sizes).min())
+        if (weights / _unit(weights)).real.min() < 0:
+            floor = np.nan
+        elif not _only_damp([(p, phase * own) for p, own in terms if p.order]):
+            floor = -np.inf
         if _grows(x, absorption := np.abs((phase * plain).imag)):
             potential += absorption
         if order > 1 and _grows(x, speed := np.abs(drift)):
@@ -70,8 +80,9 @@ class Wells:
             logs = np.log(np.maximum(speed, _TINY)) - np.log(np.maximum(np.abs(leading), _TINY))
             potential += speed * np.exp(np.minimum(logs / (order - 1), 200)) / 2
         kinetic = tuple((p.order, np.abs(own) * (1 + p.is_laplacian)) for p, own in spreading)
-        sizes = np.maximum(np.abs(weights), _TINY)
-        return cls(line, x, phase * _unit(weights), potential.clip(-_HUGE, _HUGE), sizes, kinetic)
+        potential, radians = _without_pole(line, x, potential.clip(-_HUGE, _HUGE), kinetic)
+        phase *= _unit(weights)
+        return cls(line, x, phase, potential, sizes, kinetic, floor, radians > _HARDY)
 
     @cached_property
     def heights(self) -> Reals:
@@ -177,6 +188,36 @@ class Wells:
     @cached_property
     def _sorted_heights(self) -> Reals:
         return np.unique(self.heights)
+
+
+def _without_pole(
+    line: Line, x: Reals, potential: Reals, kinetic: tuple[tuple[float, Reals], ...]
+) -> tuple[Reals, float]:
+    """Remove an attraction like ``distance^-order`` toward a finite end from the potential.
+
+    Below Hardy's limit it binds nothing, though Weyl's count finds states in every decade. Also
+    return its strength: the radians by which it turns a wave for each e-folding of the distance.
+    """
+    if all(line.infinite):
+        return potential, 0.0
+    distances = np.abs(x - line.domain[line.infinite[0]])
+    nearest = np.where(distances > 0, distances, np.inf).argmin()
+    order = max(own for own, _ in kinetic)
+    size = max(sizes[nearest] for own, sizes in kinetic if own == order)
+    pull = max(-potential[nearest], 0) * distances[nearest] ** order
+    if (radians := float((pull / max(size, _TINY)) ** (1 / order))) < _FAINT_POLE:
+        return potential, radians
+    return potential + (1 + 1e-9) * pull / np.maximum(distances, _TINY) ** order, radians
+
+
+def _only_damp(derivatives: list[tuple[Part, Values]]) -> bool:
+    """Tell whether these terms, with their coefficients, lower no value below the potential.
+
+    A maximum principle gives that, for ``u`` or for its mass, but not for a mixture of both forms.
+    """
+    forms = {part.divergence for part, _ in derivatives if part.functions}
+    symbols = (symbol(part, own) for part, own in derivatives)
+    return len(forms) < 2 and all((own.real >= -1e-12 * np.abs(own)).all() for own in symbols)
 
 
 def _last_decades(x: Reals, values: Reals, side: int) -> tuple[Reals, Reals]:

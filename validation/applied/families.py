@@ -247,6 +247,8 @@ def samples(draw: Draw) -> Case:
             sum(math.comb(n, j) * own[n] * width ** (n - j) for n in range(j, 4)) for j in range(4)
         ]
     term = _term(draw, 4)
+    if kind == "linear" and term.order == 2:  # which is refused, for its point masses
+        term = Term(1.99)
     case = _case(draw, frame, term, atoms)
     return replace(
         case, u=fs.Samples(x, y, kind), label=f"{x.size} samples, {kind}", singular=tuple(x[1:-1])

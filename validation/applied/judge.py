@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -81,6 +82,8 @@ def _natural_size(case: Case, length: float) -> float:
 def _attempt(problem: Problem) -> tuple[fs.Solution | None, str]:
     case = problem.case
     try:
-        return fs.apply(case.op, case.u, domain=case.domain, tol=problem.tol), ""
+        with warnings.catch_warnings():  # the truth is for the chosen curve, however rough
+            warnings.filterwarnings("ignore", "interpolation=.* is too rough", fs.AccuracyWarning)
+            return fs.apply(case.op, case.u, domain=case.domain, tol=problem.tol), ""
     except fs.ToleranceError as refusal:
         return refusal.solution, one_line(refusal)

@@ -1,6 +1,7 @@
 """``apply`` on samples and solutions, and what can be done with its result."""
 
 import pickle
+from contextlib import nullcontext
 from math import inf
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import gamma
 
 import fracsem as fs
 
-from .truth import X, error, power
+from .truth import X, error, exponential, power
 
 D, C, Laplacian, Dx = fs.RiemannLiouville, fs.Caputo, fs.FractionalLaplacian, fs.Derivative()
 KNOTS = np.linspace(0, 1, 11)
@@ -23,10 +24,53 @@ def test_linear_samples_are_a_sum_of_ramps(order):
     x = np.append(knots[1:], rng.uniform(2, knots[-1], 20))
     kinks = np.diff(np.diff(y) / np.diff(knots), prepend=0)
     exact = y[0] * power(0, order, x - 2) + power(1, order, x[:, None] - knots[:-1]) @ kinks
-    result = fs.apply(D(order) if order > 0 else fs.Integral(-order), fs.Samples(knots, y))
+    with pytest.warns(fs.AccuracyWarning, match="too rough") if order > 1 else nullcontext():
+        op = D(order) if order > 0 else fs.Integral(-order)
+        result = fs.apply(op, fs.Samples(knots, y, "linear"))
     assert result.domain == (2, knots[-1])
     assert error(result, exact, x) < 1e-12
     assert result.error_estimate < 1e-12
+
+
+@pytest.mark.parametrize("order", [1, 1.5, 2, 2.5, 3, 3.5, 4])
+def test_samples_get_a_curve_that_suits_the_order(order):
+    t, x = np.linspace(0, 1, 101), np.array([0.2, 0.333, 0.9])
+    exact = exponential(order, x, int(np.ceil(order)))
+    assert fs.apply(C(order), fs.Samples(t, np.exp(t)))(x) == pytest.approx(exact, rel=1e-3)
+
+
+def test_the_suited_curve_holds_a_parabola_exactly():
+    t = np.linspace(0, 1, 101)
+    parabola = fs.Samples(t, t**2)
+    assert fs.apply(C(1.5), parabola)(0.2) == pytest.approx(4 * (0.2 / np.pi) ** 0.5, rel=1e-9)
+    assert fs.apply(fs.Derivative(2), parabola)(0.2) == pytest.approx(2, rel=1e-9)
+    copy = pickle.loads(pickle.dumps(fs.apply(Dx, parabola, domain=(0.105, 0.5))))
+    assert copy([0.105, 0.2]) == pytest.approx([0.21, 0.4], rel=1e-9)
+
+
+def test_each_side_of_a_jump_has_its_own_spline():
+    t = np.concatenate([KNOTS, 1 + KNOTS**1.2, [2, 2.5, 3], [3, 4]])
+    y = np.concatenate([1j * t[:11] ** 5, t[11:22] ** 4, t[22:25] ** 2, [0, 1]])
+    result = fs.apply(fs.Derivative(3), fs.Samples(1e3 + t, y))
+    assert result(1e3 + np.array([0.5, 1.5, 2.7, 3.5])) == pytest.approx([15j, 36, 0, 0], abs=1e-6)
+
+
+def test_corners_are_not_taken_for_a_smooth_curve():
+    ramp_and_hold = fs.Samples([0, 1, 10], [0, 1, 1])
+    assert fs.apply(Dx, ramp_and_hold)([0.5, 5]) == pytest.approx([1, 0], abs=1e-14)
+    with pytest.raises(ValueError, match="too far apart"):
+        fs.apply(C(1.5), ramp_and_hold)
+
+
+@pytest.mark.parametrize(("kind", "order"), [("linear", 1.5), ("pchip", 2), ("cubic", 3.5)])
+def test_a_chosen_curve_that_is_too_rough_does_not_pass_in_silence(kind, order):
+    samples = fs.Samples(KNOTS, np.exp(KNOTS), kind)
+    with pytest.warns(fs.AccuracyWarning, match="too rough") as caught:
+        fs.apply(C(order), samples)
+    assert caught[0].filename == __file__
+    with pytest.raises(ValueError, match="point mass on every knot"):
+        fs.apply(fs.Derivative(int(order) + 1), samples)
+    assert fs.apply(fs.Derivative(4), fs.Samples([0, 1, 2], [1, 2, 3], kind))(0.5) == 0
 
 
 def test_many_noisy_samples_lose_no_digits():

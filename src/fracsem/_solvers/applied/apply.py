@@ -19,6 +19,7 @@ from ..._threads import on_one_blas_thread
 from ..._types import Reals
 from ..arguments import UNIT_INTERVAL, Given, checked_breakpoints, checked_domain, checked_tolerance
 from .image import Image
+from .interpolant import suited
 from .of_function import Division
 from .operand import Stretch
 from .operands import domain_of, operand_of, stretch_of
@@ -46,7 +47,8 @@ def apply(
 
     For a function the result meets ``tol``, or ``ToleranceError`` is raised. The error is relative
     to the larger of the result at ``x`` and its size away from singular points; within a hundredth
-    of the domain of one, it may grow. For ``Samples`` the result is exact for the interpolant.
+    of the domain of one, it may grow. For ``Samples`` the result is exact for the interpolant. If
+    none was chosen, that is linear below order 1, a cubic spline below 3, and else a quintic one.
     """
     op, tol, function = as_operator(op), checked_tolerance(tol), _checked(u)
     if domain is None and not isinstance(function, Samples | Solution):
@@ -57,7 +59,10 @@ def apply(
     stretch = stretch_of(function, domain, marked)
     if not isinstance(function, Samples | Solution):
         return _to_tolerance(terms, function, stretch, marked, tol)
-    image = Image(terms, operand_of(function, "u", stretch, marked, tol), marked, tol)
+    operand = operand_of(function, "u", stretch, marked, tol)
+    if isinstance(function, Samples):
+        operand = replace(operand, pieces=suited(function, operand.pieces, terms))
+    image = Image(terms, operand, marked, tol)
     if image.operand.snap is not None:
         return Exact(image, partial(apply, op, u, domain=domain, breakpoints=marked, tol=tol))
     return Tabulated(Tabulation(image, tol).table(), stretch)

@@ -12,6 +12,7 @@ import numpy as np
 from .._errors import FracsemError
 from .._files.tables.writing import Names
 from .._fitting.fit import Fit
+from .._fitting.intervals import LEVEL
 from .._fitting.picture import Drawn, draw_fit, places_between
 from .._fitting.problem import Problem
 from .._progress import quietly
@@ -23,8 +24,6 @@ from .tables import Table, as_text
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_INTERVAL = (0.025, 0.975)
-_FEWEST_FOR_INTERVAL = 40  # fits of a bootstrap, so that one lies beyond each end
 _FEW_DRAWN, _MANY_DRAWN = 100, 1000  # points: few if each costs a profile or an integral
 _RESOLVED = 10  # times the model's error, for a value to have a digit
 
@@ -67,10 +66,9 @@ class Report:
         ]
         if len(fit.replicates) > 1:
             lines.append(f"Standard errors from a bootstrap of {len(fit.replicates):,} fits")
-        if len(fit.replicates) >= _FEWEST_FOR_INTERVAL:
-            ends = np.quantile(fit.replicates, _INTERVAL, axis=0).T
-            shown = np.array([f"{low:.4g} to {high:.4g}" for low, high in ends])
-            table.append(("95% interval", np.where(np.isinf(fit.errors), "unknown", shown)))
+        if fit.intervals is not None:
+            shown = np.array([_interval(low, high) for low, high in fit.intervals.tolist()])
+            table.append((f"{LEVEL:.0%} interval", np.where(np.isinf(fit.errors), "unknown", shown)))
         return "\n".join([*lines, "", as_text(table)])
 
     def warnings(self) -> Iterator[str]:
@@ -214,3 +212,10 @@ class Report:
         if first.elapsed:
             found[0] = f"{first.elapsed.unit} since {first.elapsed.origin}"
         return found[0], found[1]
+
+
+def _interval(low: float, high: float) -> str:
+    """Show enough digits that rounding moves an end by under a hundredth of the width."""
+    ratio = max(-low, high) / (high - low) if 0 < high - low < math.inf else 1
+    digits = min(max(4, 3 + math.ceil(math.log10(ratio))), 15)
+    return f"{low:.{digits}g} to {high:.{digits}g}"

@@ -1,6 +1,6 @@
 """A whole fit: the best of several starts, its uncertainty, and a bootstrap."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from .._errors import FracsemError
 from .._threads import on_one_blas_thread
 from .._types import Reals, Values
+from .intervals import FEWEST_FITS, intervals
 from .problem import Problem
-from .resampling import other_starts, resampled
+from .resampling import other_starts, wild_residuals
 from .search import Minimum, descend
 from .trials import Tally, Trials
 from .uncertainty import Uncertainty, uncertainty_at
@@ -27,6 +28,8 @@ class Fit:
     """How many starts did as well as the best."""
     replicates: Reals
     """A row of parameters for each fit of the bootstrap that converged."""
+    intervals: Reals | None
+    """The ends of each parameter's 95% interval, if there are enough of those fits."""
     tally: Tally
 
     @property
@@ -60,10 +63,16 @@ def fit(
     values, uncertainty = trials.values(best.point), uncertainty_at(trials, best.point)
     noise = np.square(problem.accuracy * problem.misfit.changes(values, values)).sum()
     level = best.squares * (1 + _SAME_MINIMUM / uncertainty.freedom) + noise
-    others = resampled(problem, values, uncertainty.leverages, bootstrap, for_data)
+    misfit = problem.misfit
+    drawn = wild_residuals(misfit.residuals(values) * uncertainty.inflations, bootstrap, for_data)
+    others = [replace(problem, misfit=misfit.with_residuals(values, row)) for row in drawn]
     jobs = [partial(_unless_failing, other, best.point, False) for other in others]
     refits = on.run("bootstrap", jobs) if jobs else []
-    replicates = [end.point for end in refits if isinstance(end, Minimum) and end.converged]
+    kept = {i: e.point for i, e in enumerate(refits) if isinstance(e, Minimum) and e.converged}
+    replicates, ranges = np.reshape([*kept.values()], (-1, best.point.size)), None
+    if len(kept) >= FEWEST_FITS:
+        ranges = intervals(best.point, uncertainty, drawn[[*kept]], replicates)
+        ranges = np.clip(ranges.T, *problem.bounds).T
     tallies = [
         end.tally if isinstance(end, Minimum) else Tally(1, 1, str(end)) for end in ends + refits
     ]
@@ -72,7 +81,8 @@ def fit(
         values,
         uncertainty,
         sum(minimum.squares <= level for minimum in minima),
-        np.reshape(replicates, (-1, best.point.size)),
+        replicates,
+        ranges,
         sum(tallies, trials.tally),
     )
 

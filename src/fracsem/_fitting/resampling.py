@@ -1,18 +1,15 @@
 """Other starts, and other data. All chance is drawn here, so workers only compute."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from .._types import Reals, Values
+from .._types import Reals
 from .problem import Parameter, Problem
 
 SPREAD = 5  # the factor on either side of a guess, where a parameter lacks a bound
 _MARGIN = 0.05  # of a range, at each end: orders near their limits solve slowly
 _WIDE = 100  # bounds of one sign and over this ratio are covered on a log scale
-_MOST_LEVERAGE = 0.99  # beyond it a residual is the search's own error
 
 
 def other_starts(problem: Problem, count: int, random: np.random.Generator) -> Reals:
@@ -35,15 +32,9 @@ def _covering(parameter: Parameter, shares: Reals) -> Reals:
     return low + (high - low) * shares
 
 
-def resampled(
-    problem: Problem, values: Values, leverages: Reals, count: int, random: np.random.Generator
-) -> Iterator[Problem]:
-    """The wild bootstrap: each residual keeps its place and gets a random sign.
+def wild_residuals(residuals: Reals, count: int, random: np.random.Generator) -> Reals:
+    """Draw a row for each fit of the wild bootstrap: the residuals in place, with random signs.
 
     So the scatter may vary along the curve in ways that the weights do not know.
     """
-    misfit = problem.misfit
-    residuals = misfit.residuals(values) / np.sqrt(1 - np.minimum(leverages, _MOST_LEVERAGE))
-    for _ in range(count):
-        signs = random.choice([-1.0, 1.0], residuals.size)
-        yield replace(problem, misfit=misfit.with_residuals(values, signs * residuals))
+    return random.choice([-1.0, 1.0], (count, residuals.size)) * residuals

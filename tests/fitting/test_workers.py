@@ -1,14 +1,19 @@
 """Many fits on local processes and on a cluster give what one process gives."""
 
 import os
+import signal
 import socket
+import subprocess
 import sys
+import threading
+import time
 from functools import partial
 from pathlib import Path
 
 import pytest
 
 from fracsem import FracsemError
+from fracsem._fitting import cluster as clusters
 from fracsem._fitting import workers
 from fracsem._fitting.workers import _on_a_worker, workers_for
 from tests.command_line import run
@@ -72,10 +77,48 @@ def test_a_local_process_that_dies_is_reported():
         pool.run("dying", [partial(os._exit, 1)])
 
 
+_PARENT = """
+from functools import partial
+from fracsem._fitting.workers import workers_for
+
+with workers_for(2, None) as pool:
+    pool.run("waiting", [partial(exec, "print(flush=True); import time; time.sleep(100)")] * 2)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="needs these signals")
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGKILL"])
+def test_busy_workers_end_with_their_parent(name):
+    """They share its standard output, which closes only when the last of them has gone."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", _PARENT], **pipes) as parent:
+        assert parent.stdout.readline() == parent.stdout.readline() == b"\n"
+        parent.send_signal(getattr(signal, name))
+        parent.communicate(timeout=50)
+    assert parent.returncode == -getattr(signal, name)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the cluster at")
+@pytest.mark.parametrize(
+    ("mishap", "message"),
+    [(lambda own: own.scale(0), "lost every worker"), (lambda own: own.close(), "has closed")],
+)
+def test_a_cluster_that_cannot_finish_is_reported(cluster, monkeypatch, mishap, message):
+    monkeypatch.setattr(clusters, "PATIENCE_SECONDS", 3)
+    ending = threading.Thread(target=mishap, args=[cluster])
+    with workers_for(1, cluster.scheduler_address) as pool:
+        ending.start()
+        with pytest.raises(FracsemError, match=message):
+            pool.run("waiting", [partial(time.sleep, 0.2)] * 500)
+    ending.join()
+
+
 @pytest.mark.slow
 def test_a_scheduler_that_is_not_there(monkeypatch):
     write("x,u", X, steady())
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.3)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"

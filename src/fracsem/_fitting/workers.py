@@ -1,7 +1,10 @@
 """Independent jobs in this process, in local ones, or on a Dask cluster."""
 
 import multiprocessing
+import os
+import queue
 import signal
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -9,13 +12,14 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .._errors import FracsemError
+from .._errors import AccuracyWarning, FracsemError
 from .._progress import quietly, report
 from .._version import __version__
+from .cluster import Watch, client_of
 
 Result = TypeVar("Result")
 
-CONNECT_SECONDS = 10
+_WATCH_SECONDS = 1  # without a result, before the workers are looked after
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,8 @@ class Workers:
     executor: futures.Executor | None = None
     remedy: str = ""
     """For a failure of the workers themselves."""
+    watch: Callable[[], None] = lambda: None
+    """Raises if the workers are gone. A pool of processes needs none, as it fails its jobs."""
 
     def run(self, task: str, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
         """The results, in the order of the jobs."""
@@ -36,15 +42,32 @@ class Workers:
             return results
         try:
             pending = [self.executor.submit(_on_a_worker, job, __version__) for job in jobs]
-            for done, future in enumerate(futures.as_completed(pending), 1):
+            for done, future in enumerate(self._as_completed(pending), 1):
                 future.result()
                 report(task, done, len(jobs))
         except FracsemError:
             raise
         except Exception as error:
+            self.watch()  # it may know the cause
             reason = f"{type(error).__name__}: {error!s:.200}"
             raise FracsemError(f"the workers failed ({reason}); {self.remedy}") from error
         return [future.result() for future in pending]
+
+    def _as_completed(
+        self, pending: list[futures.Future[Result]]
+    ) -> Iterator[futures.Future[Result]]:
+        finished: queue.SimpleQueue[futures.Future[Result]] = queue.SimpleQueue()
+        for future in pending:
+            future.add_done_callback(finished.put)
+        left = len(pending)
+        while left:
+            try:
+                future = finished.get(timeout=_WATCH_SECONDS)
+            except queue.Empty:
+                self.watch()
+            else:
+                left -= 1
+                yield future
 
 
 def _on_a_worker(job: Callable[[], Result], version: str) -> Result:
@@ -64,11 +87,10 @@ def workers_for(processes: int, scheduler: str | None) -> AbstractContextManager
 
 @contextmanager
 def _processes(count: int) -> Iterator[Workers]:
-    """Spawned, since a fork is unsafe beside the progress bar's thread. Ctrl-C is ours alone."""
+    """Spawned, since a fork is unsafe beside the progress bar's thread."""
     others = set(multiprocessing.active_children())
     context = multiprocessing.get_context("spawn")
-    deaf = (signal.SIGINT, signal.SIG_IGN)
-    with futures.ProcessPoolExecutor(count, context, signal.signal, deaf) as pool:
+    with futures.ProcessPoolExecutor(count, context, _serve_parent) as pool:
         try:
             yield Workers(pool, "if memory ran out, ask for fewer --workers")
         except BaseException:
@@ -77,27 +99,27 @@ def _processes(count: int) -> Iterator[Workers]:
             raise
 
 
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it.
+
+    The worker watches, since a parent that is killed cannot tell anyone.
+    """
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    warnings.simplefilter("ignore", AccuracyWarning)  # they concern trial points
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def end_with_parent() -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Workers]:
-    """Dask gives the jobs of a lost worker to the others."""
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise ImportError(
-            "--scheduler needs Dask, which could not be imported; install the dask extra with "
-            'pip install "fracsem[dask]"'
-        ) from error
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise OSError(
-            f"no Dask scheduler answers at {address!r} ({error}); give the address that "
-            "`dask scheduler` prints, such as tcp://127.0.0.1:8786"
-        ) from None
-    with client:
-        if not client.nthreads():
-            warnings.warn(
-                f"the cluster at {address} has no worker yet; waiting for one", stacklevel=1
-            )
+    with client_of(address) as client:
+        watch = Watch(client, address)
+        watch()
         remedy = f"the scheduler and every worker need fracsem {__version__}, and must stay up"
-        yield Workers(client.get_executor(pure=False), remedy)
+        yield Workers(client.get_executor(pure=False), remedy, watch)

@@ -13,10 +13,13 @@ _LEAST_REACH = 1e-8  # of the parameter, so that rounding leaves something of a 
 class Differences:
     def __init__(self, trials: Trials, start: Reals) -> None:
         self._trials = trials
-        self._units = np.where(start != 0, np.abs(start), 1.0)
-        self.reaches = self._units.copy()
+        # A start tells no size: a bootstrap's may lie at 1e-17, beside a bound of 0.
+        own = trials.problem.own
+        sizes = np.abs(np.append(trials.problem.guess[:own], start[own:]))
+        self._units = np.where(sizes != 0, sizes, 1.0)
+        self.reaches = np.maximum(self._units, np.abs(start))
         """The change of each parameter that changes the model by its own size, or else the size
-        of the parameter or of its start, if that is less. Steps are a fixed share of it."""
+        of the parameter or of its guess, if that is less. Steps are a fixed share of it."""
 
     def slopes(self, point: Reals, *, second_order: bool = False) -> Values:
         """Of shape ``(data, parameters)``. A column is zero if the model fails on both sides."""

@@ -41,9 +41,7 @@ class Uncertainty:
 
 def uncertainty_at(trials: Trials, point: Reals) -> Uncertainty:
     problem, values = trials.problem, trials.values(point)
-    differences = Differences(
-        trials, np.where(np.arange(point.size) < problem.own, problem.guess, point)
-    )
+    differences = Differences(trials, point)
     jacobian = problem.misfit.changes(values, differences.slopes(point, second_order=True))
     blind, lengths = _BLIND * problem.difference_step, np.linalg.norm(jacobian, axis=0)
     acts = lengths * differences.reaches > blind * np.linalg.norm(

@@ -1,5 +1,6 @@
 """``fracsem fit``: its models, its data, its report and its refusals."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +9,9 @@ import pytest
 from matplotlib.figure import Figure
 from scipy.special import erfcx, gamma
 
-from fracsem._cli.fit_models import Breakthrough, kind_of
+from fracsem._cli.fit_models import Breakthrough, SteadyProfile, kind_of
 from fracsem._cli.fit_parameters import parameters_from
+from fracsem._files.tables import writing
 from fracsem._formulas import bind
 from tests.command_line import run
 
@@ -156,7 +158,6 @@ def test_the_upper_branch_of_a_nonlinear_problem():
     ("flags", "warning"),
     [
         (f"{STEADY} {GUESS} --bounds alpha=:1.6", "alpha is at its bound, 1.6"),
-        (f"{STEADY} {GUESS} --max-steps 1", "did not converge"),
         (f"--op d*D(alpha) --f -q --data data.csv {GUESS} q=2", "cannot tell d and q apart"),
         (f"--op d*D(alpha)+0*q --f -1 --data data.csv {GUESS} q=2", "does not change with q"),
     ],
@@ -167,10 +168,43 @@ def test_warnings(flags, warning):
     assert warning in line
 
 
-def test_weights_that_count_the_models_own_error_are_a_warning():
+def test_weights_that_count_the_models_own_error_are_named():
+    """As a warning while the fit holds, and as a cause once it fails."""
+    flags = "--op Dxx-k^2 --f 0 --bc 1 0 --domain 0 2 --data data.csv --tol 1e-4 --weights relative"
+    write("x,u", X, np.exp(-12 * X))
+    assert "lower --tol" in fitted(f"{flags} --guess k=11")[2].stderr
     write("x,u", X, np.exp(-40 * X))
-    flags = "--op Dxx-k^2 --f 0 --bc 1 0 --domain 0 2 --data data.csv --guess k=39 --tol 1e-4"
-    assert "lower --tol" in fitted(f"{flags} --weights relative --max-steps 3")[2].stderr
+    assert "lower --tol" in run(f"fit {flags} --guess k=39 --max-steps 3", 1).stderr
+
+
+def test_a_fit_that_did_not_converge_fails_and_keeps_the_earlier_table():
+    write("x,u", X, steady(noise=0.01))
+    Path("fit.csv").write_text("earlier")
+    result = run(f"fit {STEADY} {GUESS} --max-steps 1 --output fit.csv", 1)
+    assert (result.stdout, Path("fit.csv").read_text()) == ("", "earlier")
+    reached = re.search("did not converge, and stopped at (.*);", result.stderr)[1]
+    assert fitted(f"{STEADY} --guess {reached}")[0]["alpha"] == pytest.approx(1.7, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_wrong_frequency_is_left_behind_or_fails():
+    t = np.linspace(0, 10, 101)
+    write("t,y", t, np.cos(3 * t))
+    flags = "--op Dtt+k --f 0 --y0 1 --derivatives 0 --t-span 0 10 --data data.csv --guess k=4"
+    values, _, result = fitted(flags)
+    assert values == pytest.approx({"k": 9})
+    assert "found by searching on" in result.stdout
+    refusal = run(f"fit {flags} --bounds k=1:5 --output held.csv --plot held.png", 1).stderr
+    assert "misses the data" in refusal
+    assert (Path("held.csv").exists(), Path("held.png").exists()) == (False, True)
+
+
+def test_a_table_too_long_for_a_sheet_is_refused_before_any_solve(monkeypatch):
+    write("x,u", X, steady())
+    monkeypatch.setattr(writing, "SHEET_ROWS", 10)
+    monkeypatch.setattr(SteadyProfile, "curves", None)
+    for flags in ("--fitted all.xlsx", "--bootstrap 10 --replicates all.xlsx"):
+        assert "write a .csv file" in run(f"fit {STEADY} {GUESS} {flags}", 2).stderr
 
 
 @pytest.mark.parametrize(
@@ -188,6 +222,10 @@ def test_weights_that_count_the_models_own_error_are_a_warning():
         (f"{STEADY} {GUESS} --bounds q=0:1", "--bounds names 'q'"),
         (f"{STEADY} {GUESS} --probe 1", "--probe is no flag of solve"),
         (f"{STEADY} {GUESS} --domain 0 0.5", "widen --domain"),
+        (
+            f"{HEAT} --data data.csv --probe 2",
+            "--probe covers 2 <= x <= 2, but the model only (0, 1)",
+        ),
         (f"{STEADY} {GUESS} --weights square", "--weights"),
         (f"{STEADY} {GUESS} --workers 2", "no effect on one fit"),
         (f"{STEADY} {GUESS} --bootstrap 1", "--bootstrap"),

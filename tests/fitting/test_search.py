@@ -11,6 +11,7 @@ from fracsem._fitting.fit import fit
 from fracsem._fitting.misfit import WEIGHTS, Misfit
 from fracsem._fitting.problem import Parameter, Problem
 from fracsem._fitting.resampling import other_starts
+from fracsem._fitting.search import descend
 
 T = np.linspace(0.2, 4, 25)
 TRUTH = np.array([3.0, 0.8, 1.3])
@@ -157,7 +158,7 @@ def test_what_the_data_do_not_see_has_no_standard_error():
 
 def test_more_starts_find_a_deeper_minimum():
     problem = problem_of(lambda p: np.sin(p[0] * T), np.sin(7 * T), [2], bounds={0: (1, 9)})
-    assert abs(fit(problem).best.point[0] - 7) > 1
+    assert abs(descend(problem, problem.guess).point[0] - 7) > 1
     result = fit(problem, starts=10)
     assert result.best.point == pytest.approx([7])
     assert 1 <= result.agreeing < 10

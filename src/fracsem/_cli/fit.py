@@ -1,11 +1,13 @@
 """``fracsem fit``."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import numpy as np
 
+from .._errors import AccuracyWarning, FracsemError
 from .._files.tables import Request
 from .._fitting.fit import fit as find_fit
 from .._fitting.misfit import WEIGHTS, Misfit
@@ -194,25 +196,45 @@ def fit(
         columns, header, delimiter, decimal, encoding, sheet, time_unit, date_order,
         skip_missing, sort,
     )  # fmt: skip
-    measured = read_measured(paths, request, model.headers(first), weights)
+    measured = read_measured(paths, request, model.headers(first), model.variable, weights)
+    _require_room(outputs, measured, len(parameters) + free_scale * len(measured), refits)
     steps = _count(max_steps, "--max-steps", 1, _MOST_FITS)
     problem = _problem(model, parameters, measured, weights, steps)
     if free_scale:
         problem = _with_scales(problem, measured)
 
-    with show_progress(verbose), workers_for(processes, scheduler) as pool:
-        result = find_fit(problem, searches, refits, chance, pool)
+    with show_progress(verbose):
+        with workers_for(processes, scheduler) as pool, warnings.catch_warnings():
+            # Doubts about trial points say nothing of the result, which the report solves again.
+            warnings.simplefilter("ignore", AccuracyWarning)
+            result = find_fit(problem, searches, refits, chance, pool)
         report = Report(model, measured, problem, result, searches, refits)
+        if result.failed:
+            _fail(report, plot)
         tables = {
             "--output": report.parameters,
             "--fitted": report.fitted,
             "--replicates": report.replicates,
         }
-        warnings = list(report.warnings())
+        doubts = list(report.warnings())
         outputs.write(tables, {"--plot": report.draw}, report.equation)
     outputs.report(report.summary(), tables)
-    for warning in warnings:
-        tell(f"Warning: {warning}")
+    for doubt in doubts:
+        tell(f"Warning: {doubt}")
+
+
+def _fail(report: Report, plot: Text) -> NoReturn:
+    """Write no table, which could pass for a result, but draw what went wrong."""
+    title = f"Failed fit: {report.equation}"
+    Outputs({}, {"--plot": plot}).write({}, {"--plot": report.draw}, title)
+    raise FracsemError(report.failure() + ("" if plot is None else f". {plot} shows the attempt"))
+
+
+def _require_room(outputs: Outputs, measured: Sequence[Measured], names: int, refits: int) -> None:
+    is_complex = any(np.iscomplexobj(curve.y) for curve in measured)
+    outputs.require_room("--output", names, 3)
+    outputs.require_room("--fitted", sum(curve.x.size for curve in measured), 5 + 3 * is_complex)
+    outputs.require_room("--replicates", refits, names)
 
 
 def _count(text: str, name: str, least: int, most: int) -> int:
@@ -237,8 +259,9 @@ def _problem(
 ) -> Problem:
     accuracy = checked_tolerance(model.accuracy)
     misfit = Misfit.of(np.concatenate([c.y[c.used] for c in measured]), weights, accuracy)
-    at_places = AtPlaces(model, [curve.x[curve.used] for curve in measured])
-    return Problem(at_places, tuple(parameters), misfit, accuracy, most_steps)
+    places = [curve.x[curve.used] for curve in measured]
+    at_places, joined = AtPlaces(model, places), np.concatenate(places)
+    return Problem(at_places, tuple(parameters), misfit, accuracy, most_steps, places=joined)
 
 
 def _with_scales(problem: Problem, measured: Sequence[Measured]) -> Problem:

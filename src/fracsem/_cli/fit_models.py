@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from .._fitting.ends import snapped
 from .._fitting.ranges import Limit, limits_of
 from .._formulas import bind, parse_function
 from .._model.operators import HIGHEST_ORDER
@@ -15,7 +16,7 @@ from .._results.solution import Solution
 from .._sampling.samples import Samples
 from .._types import Reals, Values
 from . import values
-from .data import PLAIN, Data
+from .data import PLAIN, Data, common_domain
 from .flags import refuse, require_one
 from .initial_problem import InitialFlags, InitialProblem
 from .steady import Steady, SteadyFlags
@@ -96,6 +97,25 @@ class Model(ABC):
         bins = np.clip(np.add.outer(x, [-width / 2, width / 2]), *u.domain).tolist()
         return Curve(np.array([u.integral(a, b) / (b - a) for a, b in bins]), [u])
 
+    def _inside(
+        self,
+        places: Sequence[Reals],
+        span: tuple[float, float],
+        name: str,
+        what: str = "the data cover",
+    ) -> list[Reals]:
+        """Return the places within ``span``, which the flag ``name`` sets."""
+        inside = [snapped(x, span) for x in places]
+        first, last = min(x.min() for x in inside), max(x.max() for x in inside)
+        if first < span[0] or last > span[1]:
+            letter = "x" if name == "domain" else "t"
+            remedy = "widen {}" if self.texts[name] else "give the model's ends in {}"
+            raise ValueError(
+                f"{what} {first:.12g} <= {letter} <= {last:.12g}, but the model only "
+                f"({span[0]:.12g}, {span[1]:.12g}); {remedy.format(flag_of(name))}"
+            )
+        return inside
+
     def _data(self, name: str, point: Reals) -> Data:
         return self.file or PLAIN.read(f"--{name}", self._bound(name, point), None)
 
@@ -115,8 +135,8 @@ class SteadyProfile(Model):
     def stated(self, point: Reals) -> Steady:
         load = self._data("f", point)
         problem = SteadyFlags.stated(self._flags(point), load)
-        if self.branch and self.texts["domain"] is None and not isinstance(load.function, Solution):
-            problem = replace(problem, domain=self.branch.default_domain)
+        if self.texts["domain"] is None:
+            problem = replace(problem, domain=common_domain(load, self.branch))
         if self.branch:
             problem.settings["guess"] = self.branch.function
         elif (formula := self._bound("branch", point)) is not None:
@@ -125,7 +145,7 @@ class SteadyProfile(Model):
 
     def curves(self, point: Reals, places: Sequence[Reals]) -> list[Curve]:
         problem = self.stated(point)
-        _require_inside(places, problem.domain, "x", "--domain")
+        places = self._inside(places, problem.domain, "domain")
         u = problem.solve()
         return [self._sampled(u, x) for x in places]
 
@@ -156,9 +176,11 @@ class Breakthrough(_InTime):
     further, variable = ("probe", "u0"), "t"
 
     def curves(self, point: Reals, places: Sequence[Reals]) -> list[Curve]:
-        problem, t = self.stated(point), np.unique(np.concatenate(places))
-        probes = values.places(self._bound("probe", point), "--probe", problem.domain)
-        require_after_start("the data's times", t, problem.origin)
+        problem = self.stated(point)
+        wells = values.reals(self._bound("probe", point), "--probe")
+        (probes,) = self._inside([wells], problem.domain, "domain", "--probe covers")
+        places = [_from_start("the data's times", own, problem.origin) for own in places]
+        t = np.unique(np.concatenate(places))
         result = problem.solve(t)
         table, rows = result.breakthrough(probes), [np.searchsorted(t, own) for own in places]
         return [
@@ -172,8 +194,8 @@ class Profiles(_InTime):
 
     def curves(self, point: Reals, places: Sequence[Reals]) -> list[Curve]:
         problem, times = self.stated(point), values.reals(self._bound("times", point), "--times")
-        require_after_start("--times", times, problem.origin)
-        _require_inside(places, problem.domain, "x", "--domain")
+        times = _from_start("--times", times, problem.origin)
+        places = self._inside(places, problem.domain, "domain")
         t, rows = np.unique(times, return_inverse=True)
         result = problem.solve(t)
         profiles = [result[i] for i in rows.tolist()]
@@ -203,7 +225,7 @@ class Series(Model):
 
     def curves(self, point: Reals, places: Sequence[Reals]) -> list[Curve]:
         problem = self.stated(point)
-        _require_inside(places, problem.arguments["t_span"], "t", "--t-span")
+        places = self._inside(places, problem.arguments["t_span"], "t_span")
         components = dict(zip(problem.names, problem.solve(), strict=True))
         observed = [components[name] for name in self._observed(problem)]
         return [Curve(y(t), [y]) for y, t in zip(observed, places, strict=True)]
@@ -250,12 +272,7 @@ def flag_of(name: str) -> str:
     return "--" + name.rstrip("_").replace("_", "-")
 
 
-def _require_inside(
-    places: Sequence[Reals], span: tuple[float, float], letter: str, flag: str
-) -> None:
-    first, last = min(x.min() for x in places), max(x.max() for x in places)
-    if first < span[0] or last > span[1]:
-        raise ValueError(
-            f"the data cover {first:g} <= {letter} <= {last:g}, but the model only "
-            f"({span[0]:g}, {span[1]:g}); widen {flag}"
-        )
+def _from_start(name: str, t: Reals, origin: float) -> Reals:
+    t = snapped(t, (origin, np.inf))
+    require_after_start(name, t, origin)
+    return t

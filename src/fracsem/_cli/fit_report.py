@@ -52,12 +52,15 @@ class Report:
                 "those above zero"
             )
         lines.append(
-            f"Residual: {math.sqrt(fit.best.squares / misfit.size):.4g} (root mean square, "
+            f"Residual: {self._mean(fit.best.squares)} (root mean square, "
             f"{misfit.weights} weights, {misfit.data.size:,} values)"
         )
         failures = f", of which {tally.failures:,} failed" if tally.failures else ""
         lines.append(f"{tally.solves:,} solves{failures}")
-        if self.starts > 1:
+        if not fit.agreeing:
+            first = "The guess" if self.starts == 1 else f"All {self.starts:,} starts"
+            lines.append(f"{first} led to a worse fit; this one was found by searching on")
+        elif self.starts > 1:
             lines.append(f"{fit.agreeing:,} of {self.starts:,} starts reached this residual")
         table: Table = [
             ("name", self._names),
@@ -68,13 +71,30 @@ class Report:
             lines.append(f"Standard errors from a bootstrap of {len(fit.replicates):,} fits")
         if fit.intervals is not None:
             shown = np.array([_interval(low, high) for low, high in fit.intervals.tolist()])
-            table.append((f"{LEVEL:.0%} interval", np.where(np.isinf(fit.errors), "unknown", shown)))
+            table.append(
+                (f"{LEVEL:.0%} interval", np.where(np.isinf(fit.errors), "unknown", shown))
+            )
         return "\n".join([*lines, "", as_text(table)])
+
+    def failure(self) -> str:
+        """Say why a fit that has failed is no result, where it ended, and what may help."""
+        best, verdict = self.fit.best, self.fit.verdict
+        pairs = zip(self._names.tolist(), self._own.tolist(), strict=False)
+        reached = " ".join(f"{name}={value:.8g}" for name, value in pairs)
+        if best.converged or (verdict.missed and best.steps < self.problem.most_steps):
+            is_bounded = bool(np.isfinite(self.problem.bounds).any())
+            cause = (
+                f"the model misses the data: the best values found, {reached}, leave a residual "
+                f"of {self._mean(best.squares)}, and a constant leaves "
+                f"{self._mean(verdict.constant)}. Check the columns and their units, and try "
+                f"another --guess{', other --bounds' * is_bounded} or --starts 20"
+            )
+        else:
+            cause = f"the fit did not converge, and stopped at {reached}; {self._remedy()}"
+        return f"{cause}. Also, {unresolved}" if (unresolved := self._unresolved()) else cause
 
     def warnings(self) -> Iterator[str]:
         fit, best = self.fit, self.fit.best
-        if not best.converged:
-            yield f"the fit did not converge, so these are not the best values; {self._remedy()}"
         for i in np.flatnonzero(best.at_bound).tolist():
             own, value = self.problem.parameters[i], best.point[i]
             end = own.low if value - own.low < own.high - value else own.high
@@ -98,10 +118,7 @@ class Report:
                 "left out, so the standard errors may be too small"
             )
         if unresolved := self._unresolved():
-            yield (
-                f"at {unresolved:,} of the values, which these weights count in full, the model's "
-                "own error matters; lower --tol, leave those rows out, or use --weights sqrt"
-            )
+            yield unresolved
 
     def parameters(self) -> Table:
         return [("name", self._names), ("value", self.fit.best.point), ("stderr", self.fit.errors)]
@@ -151,6 +168,9 @@ class Report:
     def _names(self) -> Names:
         return np.array([parameter.name for parameter in self.problem.parameters])
 
+    def _mean(self, squares: float) -> str:
+        return f"{math.sqrt(squares / self.problem.misfit.size):.4g}"
+
     def _listed(self, indices: Indices) -> str:
         *first, last = self._names[indices].tolist()
         return f"{', '.join(first)} and {last}" if first else str(last)
@@ -168,25 +188,31 @@ class Report:
     def _residuals(self) -> list[Values]:
         """Data less model, weighted; NaN where left out."""
         misfit, used = self.problem.misfit, np.concatenate([c.used for c in self.measured])
-        own = 0.0 - misfit.residuals(self.fit.values)
+        own = 0.0 - misfit.residuals(self.fit.best.values)
         residuals = np.full(used.size, np.nan, misfit.data.dtype)
         halves = own[: misfit.data.size], own[misfit.data.size :]
         residuals[used] = halves[0] + 1j * halves[1] if halves[1].size else own
         return np.split(residuals, np.cumsum([curve.x.size for curve in self.measured])[:-1])
 
-    def _unresolved(self) -> int:
+    def _unresolved(self) -> str | None:
+        curves = self._at_data  # under any weights, so that the solver's own warnings show
         if (weights := self.problem.misfit.weights) not in ("relative", "log"):
-            return 0
+            return None
         count = 0
-        for own, curve, scale in zip(self.measured, self._at_data, self._scales, strict=True):
+        for own, curve, scale in zip(self.measured, curves, self._scales, strict=True):
             sizes = curve.values.real if weights == "log" else np.abs(own.y)
             count += int((own.used & (sizes < _RESOLVED * abs(scale) * curve.errors)).sum())
-        return count
+        if not count:
+            return None
+        return (
+            f"at {count:,} of the values, which these weights count in full, the model's own "
+            "error matters; lower --tol, leave those rows out, or use --weights sqrt"
+        )
 
     def _remedy(self) -> str:
         best = self.fit.best
         if best.steps >= self.problem.most_steps:
-            return "start again from them, or raise --max-steps"
+            return "give these values to --guess, or raise --max-steps"
         if best.tally.failures:
             return f"keep it by --bounds from where the model fails: {best.tally.reason}"
         return "try another --guess, more --starts, or a smaller --tol"

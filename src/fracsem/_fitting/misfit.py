@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Reals, Values
+from .._types import Mask, Reals, Values
 
 WEIGHTS = ("plain", "sqrt", "relative", "log")
 _POWERS = {"plain": 0.0, "sqrt": 0.5, "relative": 1.0}
@@ -32,6 +32,8 @@ class Misfit:
     """A model below this counts as this in the logarithm: it has no digits there."""
     shift: Reals | float = 0.0
     """What a bootstrap takes from the residuals."""
+    counted: Mask | bool = True
+    """Which data count. The others have a residual of zero."""
 
     @classmethod
     def of(cls, data: Values, weights: str, accuracy: float) -> "Misfit":
@@ -45,10 +47,23 @@ class Misfit:
     def size(self) -> int:
         return len(self._real(self.data))
 
+    @property
+    def best_constant(self) -> Values:
+        """Repeat for each datum the constant with the least squares, which is a weighted mean."""
+        sizes = np.abs(self.data)
+        if self.weights == "log":
+            return np.full(sizes.shape, np.exp(np.log(sizes).mean()))
+        power = 2 * _POWERS[self.weights]
+        weights = (sizes.min() / sizes) ** power if power else None
+        return np.full(sizes.shape, np.average(self.data, weights=weights))
+
+    def squares(self, values: Values) -> float:
+        return float(np.square(self.residuals(values)).sum())
+
     def residuals(self, values: Values) -> Reals:
         if self.weights == "log":
-            ratios: Reals = np.maximum(values.real, self.floor) / self.data.real
-            return np.log(ratios) - self.shift
+            logs: Reals = np.log(np.maximum(values.real, self.floor) / self.data.real)
+            return np.where(self.counted, logs, 0) - self.shift
         return self.changes(values, values - self.data) - self.shift
 
     def changes(self, values: Values, steps: Values) -> Reals:
@@ -57,7 +72,7 @@ class Misfit:
             factors = (values.real > self.floor) / np.maximum(values.real, self.floor)
         else:
             factors = np.abs(self.data) ** -_POWERS[self.weights]
-        return self._real((steps.T * factors).T)
+        return self._real((steps.T * factors * self.counted).T)
 
     def with_residuals(self, values: Values, residuals: Reals) -> "Misfit":
         """As if the data lay so that ``values`` had these residuals, but weighted as before."""

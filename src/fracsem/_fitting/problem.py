@@ -33,6 +33,8 @@ class Problem:
     scaled_by: Indices | None = None
     """For each datum, the parameter that multiplies the model there. These come last, and the
     model does not take them."""
+    places: Reals | None = None
+    """The time or the place of each datum. Without them, the data count as lying in order."""
 
     @property
     def own(self) -> int:
@@ -53,3 +55,7 @@ class Problem:
         """Relative. The model jumps where its mesh changes, mostly by a hundredth of its accuracy
         or less, and this balances such a jump against the curvature."""
         return math.sqrt(self.accuracy / 100)
+
+    def noise(self, values: Values) -> float:
+        """Return the sum of squares that the model's own error may leave."""
+        return float(np.square(self.misfit.changes(values, self.accuracy * values)).sum())

@@ -6,28 +6,36 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
+from .._errors import FracsemError
 from .._progress import logger, report
 from .._threads import on_one_blas_thread
 from .._types import Reals, Values
 from .differences import Differences
 from .problem import Problem
+from .sizing import sized_start
 from .trials import Tally, Trials
 
 _STEPS_A_ROUND = 25  # the parameters' scales are then taken anew
 _LEAST_GAIN = 1e-6  # of the sum of squares, by one step
 _NEAR_ENOUGH = 0.1  # standard errors, from the minimum
-_PROPORTIONAL = 1e-2  # how nearly the model must follow a parameter that is its amplitude
-_FAIR_AMPLITUDE = 2  # a start within this factor of the data's size is left alone
+_SAME_MINIMUM = 0.1  # in the sum of squares, as a share of one datum's variance
 
 
 @dataclass(frozen=True, eq=False)
 class Minimum:
     point: Reals
+    values: Values
     squares: float
     converged: bool
     at_bound: NDArray[np.bool_]
     steps: int
     tally: Tally
+
+    def is_deeper(self, other: "Minimum", problem: Problem) -> bool:
+        """Tell whether it lies below ``other`` by more than two searches of one valley differ."""
+        freedom = problem.misfit.size - self.point.size
+        level = self.squares * (1 + _SAME_MINIMUM / freedom) + problem.noise(self.values)
+        return other.squares > level
 
 
 @on_one_blas_thread
@@ -36,28 +44,19 @@ def descend(problem: Problem, start: Reals, *, rescale: bool = True) -> Minimum:
     trials = Trials(problem)
     trials.values(start)
     with np.errstate(all="ignore"):  # SciPy divides by zero where the model is flat
-        return _Search(trials, _sized(trials, start) if rescale else start).run()
+        return _Search(trials, sized_start(trials, start) if rescale else start).run()
 
 
-def _sized(trials: Trials, start: Reals) -> Reals:
-    """A mass that is off by powers of ten would first bend all other parameters to make up."""
-    problem, values = trials.problem, trials.values(start)
-    data, sized = problem.misfit.data, start.copy()
-    if problem.scaled_by is not None:
-        for i in range(problem.own, start.size):
-            rows = problem.scaled_by == i
-            sized[i] *= _ratio(data[rows], values[rows])
-    elif not 1 / _FAIR_AMPLITUDE < (ratio := _ratio(data, values)) < _FAIR_AMPLITUDE:
-        changes = Differences(trials, start).slopes(start) * start
-        apart = np.linalg.norm(changes - values[:, None], axis=0) / np.linalg.norm(values)
-        sized[np.flatnonzero(apart < _PROPORTIONAL)[:1]] *= ratio
-    sized = np.clip(sized, *problem.bounds)
-    return start if trials.attempt(sized) is None else sized
-
-
-def _ratio(data: Values, values: Values) -> float:
-    ratio = float(np.linalg.norm(data) / np.linalg.norm(values))
-    return ratio if 0 < ratio < np.inf else 1.0
+def descend_unless_failing(
+    problem: Problem, start: Reals, rescale: bool
+) -> tuple[Minimum | Exception, Tally]:
+    """Return a failure as a plain exception: a solver's may hold a result that does not pickle."""
+    try:
+        end = descend(problem, start, rescale=rescale)
+    except (FracsemError, ValueError, TypeError, ArithmeticError) as error:
+        kind = ValueError if isinstance(error, ValueError | TypeError) else FracsemError
+        return kind(f"the model fails at the guess: {error}"), Tally(1, 1, str(error))
+    return end, end.tally
 
 
 class _Search:
@@ -75,7 +74,8 @@ class _Search:
             squares = self._squares(point)
             converged, at_bound = self._judged(point)
             if converged or self._steps >= most or squares >= (1 - _LEAST_GAIN) * before:
-                return Minimum(point, squares, converged, at_bound, self._steps, self._trials.tally)
+                values, tally = self._trials.values(point), self._trials.tally
+                return Minimum(point, values, squares, converged, at_bound, self._steps, tally)
 
     def _round(self, origin: Reals, steps: int) -> Reals:
         """SciPy sees each parameter start at 1, in units of its reach, and residuals of size 1."""

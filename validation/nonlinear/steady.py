@@ -22,7 +22,7 @@ from ..evolutions.families.equations import equation, order, two_sided
 from ..evolutions.truth import images
 from ..problems.draw import Draw
 from ..problems.problem import Problem, Statement, comparison_points, window
-from .terms import KERR, KINKED, SMOOTH, Term, scaled, unit
+from .terms import BISTABLE, KERR, KINKED, SMOOTH, Term, scaled, unit
 from .truth import Inverse, Load
 
 _LINE = (-math.inf, math.inf)
@@ -215,6 +215,36 @@ def soliton(draw: Draw) -> Statement:
     )
 
 
+def _broken_line_front(z: NDArray) -> NDArray:
+    outer = np.sign(z) * (1 - np.exp(np.pi / 4 - abs(z)) / 2)
+    return np.where(abs(z) < np.pi / 4, np.sin(z) / 2**0.5, outer)
+
+
+def lone_front(draw: Draw) -> Statement:
+    """Only the ends hold the front, and its Jacobian nears singularity like ``exp(-length)``.
+
+    The end values are odd about the middle, even as floats, so that is where the front lies.
+    """
+    term, front = draw.choice(
+        (BISTABLE, lambda z: np.tanh(z / 2**0.5)),
+        (Term("sin(u)", np.sin), lambda z: 2 * np.arctan(np.sinh(z))),
+        (Term("clip(2u, -1, 1) - u", lambda u: np.clip(2 * u, -1, 1) - u), _broken_line_front),
+    )
+    half, width, size = round(draw.log_uniform(2, 25), 2), draw.choice(1.0, 0.02, 300.0), unit(draw)
+    shift, steepness = round(half * draw.uniform(-0.2, 0.2), 2), round(draw.uniform(0.8, 1.4), 2)
+    end = size * float(front(np.array(half)))
+    return Statement(
+        f"-({term.text}), unit {size:g}, guess {shift} widths off and {steepness} as steep",
+        width**2 * fs.Derivative(2),
+        0,
+        lambda x: size * front(x / width - half),
+        (0.0, 2 * half * width),
+        bc=(-end, end),
+        nonlinear=scaled(term, 1, size),
+        guess=lambda x: size * front(steepness * (x / width - half - shift)),
+    )
+
+
 def _rate(problem: Problem) -> float:
     """A slope that is as strong as the slowest decay, with the sign that damps."""
     a, b = window(problem)
@@ -255,8 +285,8 @@ _BORROWED = {
     "moved_ends": (moved, problems.END_KINDS),
     "vanishing_ends": (vanishing, problems.END_KINDS),
 }
-_FAMILIES = {family.__name__: family for family in _OWN}
-KINDS = (*_FAMILIES, *_BORROWED)
+_FAMILIES = {family.__name__: family for family in (*_OWN, lone_front)}
+KINDS = (*(family.__name__ for family in _OWN), *_BORROWED, lone_front.__name__)
 
 
 def problem_at(index: int, seed: int = 0) -> Problem:

@@ -16,6 +16,8 @@ class Term(NamedTuple):
 
 
 CUBE = Term("u^3", lambda u: u**3)
+FISHER = Term("u (1 - u)", lambda u: u * (1 - u))
+BISTABLE = Term("u - u^3", lambda u: u - u**3)
 KERR = Term("|u|^2 u", lambda u: abs(u) ** 2 * u)
 # These rise with u, so that beside minus a diffusion they leave one solution.
 SMOOTH = (

@@ -39,16 +39,16 @@ class Balance:
     strength: float = 1.0
     """In a continuation, the factor on the term."""
     tether: tuple[complex, Values] | None = None
-    """And what makes up the rest of it: a rate times the distance from these values."""
+    """One more force: a rate times the distance from these values."""
 
     def at(self, values: Values, state: Values | None = None) -> Iterate:
         return Iterate(values, self.term(self.equations.x, values), state)
 
     def forces(self, iterate: Iterate) -> Values:
-        if self.strength == 1:
+        if self.strength == 1 and not self.tether:
             return iterate.term
         rate, rest = self.tether or (0.0, iterate.values)
-        pull = (1 - self.strength) * rate * (iterate.values - rest)
+        pull = rate * (iterate.values - rest)
         return np.asarray(self.strength * iterate.term + pull if self.strength else pull)
 
     @property
@@ -69,7 +69,7 @@ class Linearisation:
     def __init__(self, balance: Balance, iterate: Iterate) -> None:
         self._balance, equations, strength = balance, balance.equations, balance.strength
         plain, conjugate = balance.term.slopes(equations.x, iterate.values, iterate.term)
-        self.slopes = strength * plain + (1 - strength) * (balance.tether or (0,))[0]
+        self.slopes = strength * plain + (balance.tether or (0,))[0]
         self._conjugate = None if conjugate is None else strength * conjugate
         self._negated = equations.factored(0.0, self.slopes)
         self._held = balance.pin.holder(self._solve, equations) if balance.pin else np.asarray
@@ -84,9 +84,12 @@ class Linearisation:
         # From a guess the correction is all of u, of which thin elements or an inner iteration
         # leave too much.
         for _ in range(1 if self._conjugate is None and equations.is_dense else 2):
-            change = Slopes(self.slopes, self._conjugate).times(values - iterate.values)
-            values, state = self._corrected(state, forces + change)
+            values, state = self._corrected(state, forces + self.times(values - iterate.values))
         return values, state
+
+    def times(self, changes: Values) -> Values:
+        """Return the change in the forces for these changes of ``u`` at the points."""
+        return Slopes(self.slopes, self._conjugate).times(changes)
 
     def _corrected(self, state: Values, forces: Values) -> tuple[Values, Values]:
         balance, equations = self._balance, self._balance.equations

@@ -31,16 +31,20 @@ class Stalled(NamedTuple):
 
 def continued(balance: Balance, guess: Iterate, goal: float) -> Converged | Stalled:
     form, largest = balance.equations.form, balance.equations.largest
-    if why_not_unique(form):  # then op alone has no solution to start from
-        rate = -damping_sign(form) * form.strength / form.length**form.order
-        balance = replace(balance, tether=(rate, guess.values))
-    known = newton(replace(balance, strength=0.0), guess, _GOAL, most_steps=_NEWTON_STEPS)
+    is_tethered = bool(why_not_unique(form))  # then op alone has no solution to start from
+    rate = -damping_sign(form) * form.strength / form.length**form.order
+
+    def homotopy(strength: float) -> Balance:
+        tether = ((1 - strength) * rate, guess.values) if is_tethered and strength < 1 else None
+        return replace(balance, strength=strength, tether=tether)
+
+    known = newton(homotopy(0.0), guess, _GOAL, most_steps=_NEWTON_STEPS)
     if known is None:
         return Stalled(0.0, False, None)
     strength, step, speed = 0.0, 0.5, 0.0
     for _ in range(_MOST_STEPS):
         trial = min(strength + step, 1.0)
-        own, accuracy = replace(balance, strength=trial), goal if trial == 1 else _GOAL
+        own, accuracy = homotopy(trial), goal if trial == 1 else _GOAL
         found = newton(own, known.iterate, accuracy, most_steps=_NEWTON_STEPS)
         if found and trial == 1:
             return found
@@ -50,5 +54,5 @@ def continued(balance: Balance, guess: Iterate, goal: float) -> Converged | Stal
             known, step, strength = found, 1.5 * (trial - strength), trial
         elif (step := (trial - strength) / 4) < max(_SHORTEST * strength, _FAINTEST):
             break
-    is_fold = speed > _AT_A_FOLD and balance.tether is None and bool(np.isfinite(speed))
+    is_fold = speed > _AT_A_FOLD and not is_tethered and bool(np.isfinite(speed))
     return Stalled(strength, is_fold, known.iterate.state)

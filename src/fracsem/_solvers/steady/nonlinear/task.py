@@ -17,6 +17,7 @@ from ...._refinement.loop import refine
 from ...._refinement.mapped_comparison import MappedComparison
 from ...._refinement.mapped_plan import MappedPlan
 from ...._refinement.plan import Plan
+from ...._refinement.remedies import advice, larger_tol
 from ...._refinement.task import Attempt, Budget, Outline
 from ...._results.solution import Solution
 from ...._sampling.resolved import Resolved
@@ -26,11 +27,13 @@ from ...discretised import Equations, checked_at_walls, equations_on, kink_error
 from ...nonlinear_term import NonlinearTerm
 from ..problem import Problem
 from ..task import ROUNDING_SAFETY, SteadyTask
-from .balance import Balance
+from .balance import Balance, Iterate
 from .continuation import Stalled, continued
 from .guess import Guess, checked_guess, from_series
+from .kantorovich import LIMIT, Kantorovich
 from .newton import Converged, newton
 from .pin import Pin
+from .proximal import along_valley
 from .renormalisation import renormalised
 
 _BUDGET = Budget(unknowns=30_000)  # each step of Newton's method costs a linear solve
@@ -45,6 +48,12 @@ _ADRIFT = 1e-3  # a pinned solution that leaves this share of its terms unbalanc
 _ONLY_ZERO = (
     "no solution was found but u = 0: Newton's method does not converge from guess. If another "
     "exists, give a guess closer to it, such as the solution for nearby parameters"
+)
+_SINGULAR = (
+    "the linearised problem is singular to working precision, so a tiny residual does not fix the "
+    "solution. That happens at a fold or a branch point, and where a front or a bump lies so far "
+    "from the ends and from others that it can shift almost freely. If that lies at a centre of "
+    "symmetry, solve on one side of it, with its value or a zero slope as the condition there"
 )
 
 
@@ -87,7 +96,7 @@ class NonlinearTask:
         self.coefficients = resolve_coefficients(
             problem.form, tol, nonzero_ends=problem.nonzero_ends
         )
-        self._is_checked, self._has_strayed = False, False
+        self._is_checked, self._has_strayed, self._seems_singular = False, False, False
         self._pin: Pin | None = None
 
     def outline(self) -> Outline:
@@ -140,10 +149,17 @@ class NonlinearTask:
             )
         if self._pin and size:
             difference = max(difference, self._unbalanced(balance, found, difference))
-        error, method = estimate(difference, floor), balance.equations.solver
+        error, reason = estimate(difference, floor), _reason(floor, self.tol)
+        test = Kantorovich(balance, found)
+        if (h := test.h(floor * size, coarse)) > LIMIT:
+            # No estimate holds until refinement has lowered h, unless rounding forbids that.
+            error, reason, difference = np.inf, _SINGULAR, max(difference, self.tol * h / LIMIT)
+            floor = np.inf if test.is_hopeless(ROUNDING_SAFETY * rounding * size) else floor
+            self._seems_singular = True
+        method = balance.equations.solver
         result = partial(Solution._of, plan.schemes[1], fine, error, method, problem.form.extent)
         return Attempt(
-            lambda: self.announced(result()), difference, floor, profile, _reason(floor, self.tol)
+            lambda: self.announced(result()), difference, floor, profile, reason, floor == np.inf
         )
 
     def solved(self, scheme: Scheme, plan: Plan | None = None) -> tuple[Balance, Converged]:
@@ -160,17 +176,39 @@ class NonlinearTask:
         is_lost = not (found and found.iterate.values.any()) and start.values.any()
         if is_lost and balance.admits_zero and (better := renormalised(balance, start)):
             found = newton(balance, better, goal) or found
-        if not found:
-            outcome = continued(balance, start, goal)
-            if isinstance(outcome, Stalled):
-                raise self._failure(outcome, equations, plan)
-            if self._has_guess and not outcome.iterate.values.any():
-                raise ToleranceError(_ONLY_ZERO)
-            found, self._has_strayed = outcome, self._has_guess
+        found = found or self._continued(balance, start, goal, plan)
         if not self._is_checked:
             self._term.require_pointwise(equations.x, found.iterate.values)
             self._is_checked = True
         return balance, found
+
+    def _continued(
+        self, balance: Balance, start: Iterate, goal: float, plan: Plan | None
+    ) -> Converged:
+        """Return a solution where Newton's method has failed from ``start``, or say why not."""
+        equations = balance.equations
+        latest = balance.at(self._latest(equations.points, equations.x))
+        if latest.values.any() and (found := self._along_valley(balance, latest, goal)):
+            return found
+        outcome = continued(balance, start, goal)
+        if isinstance(outcome, Converged) and (outcome.iterate.values.any() or not self._has_guess):
+            self._has_strayed = self._has_guess
+            return outcome
+        if isinstance(outcome, Stalled) and outcome.state is not None and not self._has_guess:
+            last = balance.at(equations.values(outcome.state), outcome.state)
+            if found := self._along_valley(balance, last, goal):
+                return found
+        if self._seems_singular:  # on this mesh or on an earlier one
+            raise ToleranceError(f"no solution was found: {_SINGULAR}")
+        if isinstance(outcome, Stalled):
+            raise self._failure(outcome, equations, plan)
+        raise ToleranceError(_ONLY_ZERO)
+
+    def _along_valley(self, balance: Balance, start: Iterate, goal: float) -> Converged | None:
+        with np.errstate(all="ignore"):
+            outcome = along_valley(balance, start, goal)
+        self._seems_singular |= outcome is True
+        return None if isinstance(outcome, bool) else outcome
 
     def _rows(self, equations: Equations) -> Values:
         problem, load = self._problem, self._problem.load
@@ -218,7 +256,7 @@ class NonlinearTask:
         return share
 
     def announced(self, result: Solution) -> Solution:
-        if self._has_strayed:
+        if self._has_strayed and not (self._seems_singular and result.error_estimate == np.inf):
             warnings.warn(
                 "Newton's method did not converge from guess. This solution was found by "
                 "continuation from the linear problem, and may lie on another branch",
@@ -254,5 +292,5 @@ def _reason(floor: float, tol: float) -> str:
         return ""
     return (
         f"rounding leaves an error of {floor:.1e}, since the linearised problem is nearly "
-        "singular, as at a fold or a branch point; ask for a larger tol"
+        f"singular, as at a fold or a branch point{advice(larger_tol(tol, floor))}"
     )

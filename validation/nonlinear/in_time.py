@@ -19,13 +19,12 @@ from ..evolutions.equation import ORDINARY, Space
 from ..evolutions.families import equations, manufactured
 from ..evolutions.problem import Problem, Statement
 from ..problems.draw import Draw
-from .terms import KERR, KINKED, SMOOTH, Term, scaled, unit
+from .terms import BISTABLE, FISHER, KERR, KINKED, SMOOTH, Term, scaled, unit
 from .truth import Inverse, cosine_modes
+from .unstable import broken_symmetry, pulled_front, unstable_rest
 
 _LINE, _SECOND = (-math.inf, math.inf), fs.Derivative(2)
 _LOOSE = 1e-4  # a kink that moves leaves u rough all along its path
-_FISHER = Term("u (1 - u)", lambda u: u * (1 - u))
-_BISTABLE = Term("u - u^3", lambda u: u - u**3)
 
 
 def _reacting(draw: Draw, memory: Any, term: Term, k: complex, phase: complex = 1) -> Statement:
@@ -60,7 +59,7 @@ def _reacting(draw: Draw, memory: Any, term: Term, k: complex, phase: complex = 
 
 
 def _reaction(draw: Draw) -> tuple[Term, float]:
-    term = draw.choice(_FISHER, _BISTABLE, draw.choice(*SMOOTH))
+    term = draw.choice(FISHER, BISTABLE, draw.choice(*SMOOTH))
     return term, draw.log_uniform(0.3, 1.5) * (-0.4 if term in SMOOTH else 1)
 
 
@@ -132,7 +131,7 @@ def _wave(
 def front(draw: Draw) -> Statement:
     a, last = draw.uniform(0.1, 0.45), draw.log_uniform(1, 12)
     term, u = draw.choice(
-        (_FISHER, lambda x, t: (1 + np.exp(x / 6**0.5 - 5 * t / 6)) ** -2),
+        (FISHER, lambda x, t: (1 + np.exp(x / 6**0.5 - 5 * t / 6)) ** -2),
         (
             Term(f"u (1 - u) (u - {a})", lambda u: u * (1 - u) * (u - a)),
             lambda x, t: 1 / (1 + np.exp(x / 2**0.5 - (0.5 - a) * t)),
@@ -223,7 +222,7 @@ def accelerating(draw: Draw) -> Statement:
         draw,
         f"a bell of height {height}",
         lambda x, t: path(t)[1] / (path(t)[0] ** 2 + x * x),
-        _FISHER,
+        FISHER,
         last,
         op=-fs.FractionalLaplacian(0.5),
         domain=_LINE,
@@ -272,13 +271,15 @@ _OWN = (
     reaction, reaction_memory, reaction_wave, ginzburg_landau, settling, front, kinked_front,
     kink_in_time, soliton, accelerating, made, stiff,
 )  # fmt: skip
-_FAMILIES = {family.__name__: family for family in _OWN}
+_UNSTABLE = (pulled_front, unstable_rest, broken_symmetry)
+_FAMILIES = {family.__name__: family for family in _OWN + _UNSTABLE}
 _BORROWED = {"moved": evolutions.KINDS, "moved_ends": evolutions.END_KINDS}
-KINDS = (*_FAMILIES, *_BORROWED)
+STABLE_KINDS = (*(family.__name__ for family in _OWN), *_BORROWED)
+KINDS = (*STABLE_KINDS, *(family.__name__ for family in _UNSTABLE))
 
 
-def problem_at(index: int, seed: int = 0) -> Problem:
-    kind, draw = KINDS[index % len(KINDS)], Draw(np.random.default_rng([seed, index, 1]))
+def problem_at(index: int, seed: int = 0, among: tuple[str, ...] = KINDS) -> Problem:
+    kind, draw = among[index % len(among)], Draw(np.random.default_rng([seed, index, 1]))
     if kind not in _BORROWED:
         problem = evolutions.drawn(_FAMILIES[kind], draw, index)
         return replace(problem, tol=max(problem.tol, _LOOSE)) if kind == "kinked_front" else problem

@@ -63,12 +63,17 @@ class ErrorNorm:
             np.minimum(*singularities.room(points, points)) >= _ON_THE_MARGIN * singularities.margin
         ]
 
+    @property
+    def x(self) -> Reals:
+        """The floats nearest the points."""
+        return self.points.real
+
     def values(self, function: Series) -> Values:
         """From left to right."""
         return function(self.points)
 
     def yardstick(self, function: Series, values: Values, least: float = 0.0) -> Yardstick:
-        return Yardstick.of(self._form, function, self.points.real, values, least)
+        return Yardstick.of(self._form, function, self.x, values, least)
 
     def largest(self, function: Series) -> float:
         return float(np.abs(self.values(function)).max())

@@ -19,6 +19,7 @@ _BUDGET = Budget(unknowns=700, rounds=8, patience=2)  # past this, layers are as
 _BUDGET_FOR_MODES = Budget(unknowns=900, rounds=10, patience=2)  # on layers they cost more
 # A plan that holds the waves is nearly right, so one round without progress is enough.
 _BUDGET_FOR_WAVES = Budget(unknowns=1300, rounds=10, patience=1)
+_BANDED_UNKNOWNS = 3500  # for the many narrow elements of a front under a local operator
 
 _MOST_POINTS = 12  # with the ends; more would not fit the budget
 _PASSES = 14  # of refining for the data, which takes no solve
@@ -79,6 +80,9 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
     if form.core and not (spans := _with_tails(spans, form, tol)):
         return None
     plan = MappedPlan.over(spans, singularities)
+    if outline.width_limit:
+        degree = listed_degree(_DEGREES_PER_DIGIT * math.log10(_AHEAD / tol))
+        plan = plan.narrowed(outline.width_limit, degree)
     if outline.waves:
         plan = plan.holding(outline.waves, mapped_budget(outline).unknowns)
     for _ in range(_PASSES):
@@ -93,7 +97,9 @@ def first_mapped_plan(outline: Outline, tol: float) -> MappedPlan | None:
 def mapped_budget(outline: Outline) -> Budget:
     if outline.waves:  # a first agreement may be chance at a wall, and steps may need a round
         is_slow = outline.singularities.form.has_wall or outline.takes_steps
-        return _BUDGET_FOR_WAVES._replace(patience=1 + is_slow)
+        budget = _BUDGET_FOR_WAVES._replace(patience=1 + is_slow)
+        is_banded = outline.width_limit and not outline.singularities.form.remembered
+        return budget._replace(unknowns=_BANDED_UNKNOWNS) if is_banded else budget
     return _BUDGET_FOR_MODES if outline.lobes else _BUDGET
 
 

@@ -56,6 +56,10 @@ def first_plans(outline: Outline, tol: float) -> Iterator[Plan]:
         tests = ("continuous",)  # local tests jump at the mass, and both schemes lose part of it
     for test in dict.fromkeys(tests):
         plan = _first(replace(singularities, test=test), target, outline.widest)
+        while (limit := outline.width_limit) and (
+            wide := limit.is_exceeded(plan.nodes.real[:-1], plan.nodes.real[1:])
+        ).any():
+            plan = halved(plan, wide, target)
         plan = _resolving_coefficients(plan, tol)
         for demand in outline.demands:
             if not demand.is_first_state:

@@ -47,14 +47,15 @@ class MappedComparison:
 
     def yardstick(self, function: Series, values: Values, least: float = 0.0) -> Yardstick:
         form = self._plan.singularities.form
-        x, values = self._x if form.has_wall else _NOWHERE, values[: self._chosen.size]
+        x, values = self.x if form.has_wall else _NOWHERE, values[: self._chosen.size]
         stick = Yardstick.of(form, function, x, values, least)
         if form.has_wall and form.core:
             return stick._replace(weights=np.append(stick.weights, 1))
         return stick
 
     @cached_property
-    def _x(self) -> Reals:
+    def x(self) -> Reals:
+        """The places of ``values``, without any mean."""
         plan = self._plan
         return points_on(plan.nodes, plan.maps, chebyshev(self._count), plan.outermost).real.take(
             self._chosen

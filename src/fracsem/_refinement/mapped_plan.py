@@ -20,7 +20,7 @@ from .._sampling.resolved import Resolved
 from .._types import Indices, Reals
 from .plan import Plan
 from .singularities import Singularities
-from .waves import Waves
+from .waves import Waves, WidthLimit
 
 # Each degree has tables of its own, so there are few. Each is about a fifth above the last.
 DEGREES = (6, 8, 10, 12, 15, 18, 22, 27, 33, 40, 48, 58, 70)
@@ -112,6 +112,20 @@ class MappedPlan(Plan):
                 share = _TOWARD_TIP if abs(span.map) > 1 and tail < _SHAPELESS else 0.5
                 spans += self._cut(span._replace(degree=_AFTER_A_CUT), share)
         return self.over(spans, self.singularities)
+
+    def narrowed(self, limit: WidthLimit, degree: int) -> MappedPlan:
+        """Cut the elements that exceed the limit. Parts without a map get this degree."""
+        done: list[Span] = []
+        waiting = self._spans[::-1]
+        while waiting:
+            span = waiting.pop()
+            if not limit.is_exceeded(span.start, span.stop):
+                done.append(span)
+                continue
+            count = math.ceil((span.stop - span.start) / limit.width)
+            parts = self._cut(span, count // 2 / count)
+            waiting += [p._replace(degree=degree) if abs(p.map) == 1 else p for p in parts[::-1]]
+        return self.over(done, self.singularities)
 
     def holding(self, waves: Waves, most_unknowns: int) -> MappedPlan:
         """Raise each element for the waves in it, or cut it where the parts need least."""

@@ -17,7 +17,7 @@ from .estimate import estimate
 from .plan import Plan
 from .shared_errors import Response
 from .singularities import Singularities
-from .waves import Waves
+from .waves import Waves, WidthLimit
 
 Result = TypeVar("Result")
 
@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     preferred_tests: tuple[str, ...] = ()
     """Test spaces to try before those that the operator suggests."""
     mapped: bool = False
-    """Whether ``attempt`` takes a ``MappedPlan``. The rest, but for ``waves``, is for that."""
+    """Whether ``attempt`` takes a ``MappedPlan``. The rest, unless it says so, is for that."""
     coefficients: Mapping[int, Resolved] = MappingProxyType({})
     nonzero_ends: tuple[str, ...] = ()
     lobes: float = 0.0
@@ -54,6 +54,8 @@ class Outline(NamedTuple):
     """The first that serves is taken."""
     takes_steps: bool = False
     """In time, whose errors a round may have to lower in place of the mesh's."""
+    width_limit: WidthLimit | None = None
+    """Where errors must fall off from element to element, in a plan of either kind."""
 
 
 class Budget(NamedTuple):

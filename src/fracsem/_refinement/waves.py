@@ -4,10 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._types import Reals
+from .._types import Mask, Reals
 
 _SPARE_DEGREES, _SPARE_PER_POWER = 6, 4
 _STEEP = 3  # steeper maps come with degrees of their own
+
+
+class WidthLimit(NamedTuple):
+    """Between ``low`` and ``high``, no element may be wider than ``width``."""
+
+    low: float
+    high: float
+    width: float
+
+    def is_exceeded(self, starts: Reals | float, stops: Reals | float) -> Mask:
+        """Tell which elements meet the stretch and are too wide."""
+        return np.asarray((stops - starts > self.width) & (starts < self.high) & (stops > self.low))
 
 
 class Waves(NamedTuple):

@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 import fracsem as fs
 from validation.evolutions import run
-from validation.nonlinear.in_time import KINDS, problem_at
+from validation.nonlinear.in_time import STABLE_KINDS, problem_at
 
 D, C, FIRST, SECOND = fs.RiemannLiouville, fs.Caputo, fs.Derivative(), fs.Derivative(2)
 SLOPES, X = (fs.Neumann(), fs.Neumann()), np.linspace(0.01, 0.99, 9)
@@ -161,12 +161,14 @@ def test_a_source_that_does_not_separate_under_fractional_time(monkeypatch):
     ids=["a power of t in the first step", "noisy stages", "close kinks", "steps to blame late"],
 )
 def test_hard_runs(index, seed):
-    outcome = run(problem_at(index, seed))
+    outcome = run(problem_at(index, seed, STABLE_KINDS))
     assert outcome.status == "met", str(outcome)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [k for k in KINDS if k not in ("kinked_front", "made", "moved")])
+@pytest.mark.parametrize(
+    "kind", [k for k in STABLE_KINDS if k not in ("kinked_front", "made", "moved")]
+)
 def test_the_promise_is_kept(kind):
-    outcome = run(problem_at(KINDS.index(kind)))
+    outcome = run(problem_at(STABLE_KINDS.index(kind)))
     assert outcome.status == "met", str(outcome)

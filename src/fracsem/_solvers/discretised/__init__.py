@@ -1,5 +1,6 @@
 """One scheme's equations, alike on either kind of element."""
 
+import math
 from collections.abc import Mapping
 
 from ..._discrete.form import Form
@@ -15,8 +16,17 @@ __all__ = ["Equations", "Solve", "checked_at_walls", "equations_on", "kink_error
 
 
 def equations_on(
-    form: Form, scheme: Scheme, coefficients: Mapping[int, Resolved], solver: str = "auto"
+    form: Form,
+    scheme: Scheme,
+    coefficients: Mapping[int, Resolved],
+    solver: str = "auto",
+    *,
+    lifting_width: float = math.inf,
 ) -> Equations:
+    """Return the equations of a scheme, whose end values reach about ``lifting_width`` inward.
+
+    Mapped elements always confine an end value to its own element.
+    """
     if scheme.mesh._maps is None:
-        return OnLayers(form, scheme, solver)
+        return OnLayers(form, scheme, solver, lifting_width)
     return OnMaps(form, scheme, coefficients)

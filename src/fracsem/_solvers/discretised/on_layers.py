@@ -19,11 +19,16 @@ from ..._refinement.singularities import MARGIN
 from ..._sampling.resolved import Resolved
 from ..._types import Positions, Reals, Values
 from .equations import LEAST_SCALE, Equations, Solve
+from .lifting import LocallyLifted
 
 
 class OnLayers(Equations):
-    def __init__(self, form: Form, scheme: Scheme, solver: str = "auto") -> None:
-        self._system = system = System(form, scheme, solver)
+    def __init__(self, form: Form, scheme: Scheme, solver: str, lifting_width: float) -> None:
+        self._system = system = (
+            LocallyLifted(form, scheme, solver, lifting_width)
+            if lifting_width < form.length
+            else System(form, scheme, solver)
+        )
         self.form, self.solver, self.dtype, self.is_dense = form, system.solver, system.dtype, False
         self._mesh, self._slots = scheme.mesh, system.layout.slots
         self._degree, self._used = int(scheme.degrees.max()), used_slots(scheme.degrees)

@@ -7,16 +7,18 @@ cannot show it.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..._discrete.inverse import EPSILON
-from ..._discrete.symbol import fastest_growth
-from ..._types import Reals, Values
-from ..nonlinear_term import Slopes
+from ..._discrete.symbol import fastest_growth, wave_factors
+from ..._sampling.resolved import Resolved
+from ..._types import Values
 from .problem import TimeProblem
 from .radau import Step, Stepper
+from .tangent import Tangent
 
 _FIRST_ROUNDING = 4 * EPSILON  # of the first state: its function, its series and its moments
 _STEP_ROUNDING = 24 * EPSILON  # measured: splitting a step into its stages costs a digit
@@ -28,28 +30,46 @@ _LONGEST = 300  # the logarithm of a time that is as good as never
 _MATTERS = 3  # a bound serves until it exceeds the sum of the errors, relative to u, this often
 
 
+def growth_under_op(problem: TimeProblem) -> float:
+    """Return about the highest rate at which any wave grows under ``u_t = op u``."""
+    form = problem.form
+    rate = problem.poles.fed or fastest_growth(form)
+    if all(end.is_held for end in form.ends):
+        return rate
+    return max(rate, float(wave_factors(form, np.zeros(1)).real.max()))  # a constant fits too
+
+
 class Disturbance:
-    """The response of the coarse discretisation to errors of that size in each step."""
+    """The response of the coarse discretisation to errors of that size in each step.
+
+    Rounding and the errors of steps are followed apart. Only rounding breaks a symmetry, and only
+    the others fall with refinement.
+    """
 
     def __init__(
         self, solution: Stepper, problem: TimeProblem, largest: Callable[[Values], float]
     ) -> None:
-        self._solution, self._largest, self._order = solution, largest, problem.time.order
-        self._linear_growth = problem.poles.fed or fastest_growth(problem.form)
-        self.growth = self._linear_growth
+        self._solution, self._problem, self._order = solution, problem, problem.time.order
+        self.growth = growth_under_op(problem)
         """The highest rate at which any wave can grow at present."""
-        self._stepper: Stepper | None = None
-        self._rate, self._size = 0.0, 0.0  # of the response
+        self.op_growth = max(self.growth, 0)
+        """A bound on the part of ``op`` in that, to which the slope of a term may be added."""
+        self.foldings = 0.0
+        """The e-foldings of that growth so far."""
+        # Rounding errors are partly alike from row to row and partly at random.
+        pattern = 1 + 2 * np.random.default_rng(0).standard_normal(solution.moments.shape)
+        self.rounding = Tangent(solution, largest, lambda moments: pattern * np.abs(moments))
+        self.of_steps = Tangent(solution, largest, np.asarray)
+        self._is_marched = False
         self._beside, self._total = 1.0, 0.0  # the size of u, and the sum of the relative errors
-        # Absolute errors from rounding and from the steps: the earlier ones, and the latest.
-        self._earlier, self._latest = np.zeros(2), np.zeros(2)
         self._first = _FIRST_ROUNDING + problem.initial.uncertainty
 
     def longest_step(self, now: float) -> float:
         """The longest that follows any mode which grows, though the solution may not show it."""
         if self.growth <= 0:
             return math.inf
-        seen = _FOLDINGS / self._rate if self._rate > 0 else math.inf
+        rate = max(self.rounding.rate, self.of_steps.rate)
+        seen = _FOLDINGS / rate if rate > 0 else math.inf
         return max(_FOLDINGS * self._folding, min(seen, _SHARE_OF_TIME * now))
 
     def step(self, beside: Step, size: float, shared: float) -> None:
@@ -57,48 +77,41 @@ class Disturbance:
 
         It leaves ``u`` with this ``size``, and with a ``shared`` error relative to that.
         """
-        errors, self._first = np.array([_STEP_ROUNDING + self._first, shared]), 0.0
-        slopes = self._solution.slopes(beside) if self._stepper else self._solution.kept_slopes
+        errors, self._first = (_STEP_ROUNDING + self._first, shared), 0.0
+        slopes = self._solution.slopes(beside) if self._is_marched else self._solution.kept_slopes
         if slopes is not None:
-            # The decay of op's own waves does not hold for a constant between two slopes.
-            self.growth = max(self._linear_growth, 0) + slopes.growth
-        before = self._earlier + self._latest
-        if not self._stepper:
-            self._earlier = before * math.exp(min(beside.size / self._folding, _LONGEST))
-            if self._earlier.sum() > _MATTERS * self._total * size:
-                self._stepper = self._solution.unforced()
-                self._add(before / self._beside, self._solution.moments)
-        if self._stepper:
-            self._follow(self._stepper, beside, slopes)
-            self._earlier = before * (self._size / (before.sum() or 1))
-            self._add(errors, self._solution.moments + beside.changes[:, -1:])
-        self._latest, self._beside, self._total = errors * size, size, self._total + errors.sum()
+            self.growth = self.op_growth + slopes.growth
+        foldings, tangents = beside.size / self._folding, (self.rounding, self.of_steps)
+        bound = math.exp(min(foldings, _LONGEST))
+        matters = bound * sum(tangent.size for tangent in tangents) > _MATTERS * self._total * size
+        spreads = (
+            min(foldings, 1) * size * self._data_errors if matters or self._is_marched else 0,
+            0,
+        )
+        for tangent, error, spread in zip(tangents, errors, spreads, strict=True):
+            if matters and not self._is_marched:
+                tangent.start(self._beside)
+            tangent.advance(beside, slopes, bound)
+            tangent.add(error, beside, size, spread)
+        self._is_marched |= matters
+        self._beside, self._total = size, self._total + sum(errors)
+        self.foldings += foldings
 
-    def within(self, share: float) -> list[float]:
-        """After this share of the step, the absolute errors from rounding and from the steps."""
-        earlier = self._earlier
-        if self._stepper and self._size:
-            size = self._largest(self._stepper.within(self._step.stages, share))
-            earlier = earlier * (size / self._size)
-        return list(map(float, earlier + self._latest))
+    def sensitivity(self, size: float) -> float:
+        """Return the derivative of a step's e-foldings with respect to a positive ``growth``."""
+        return size / (self._folding * self._order * self.growth)
+
+    @cached_property
+    def _data_errors(self) -> Values:
+        """The moments of the data's own errors over their peaks, which may far exceed a tail."""
+        problem, total = self._problem, np.zeros_like(self._solution.moments)
+        for data in (problem.initial, problem.velocity, *problem.forcing.shapes):
+            if data.doubt is not None and data.mean:
+                sizes = replace(data.doubt, coefficients=abs(data.doubt.coefficients) / data.peak)
+                total = total + self._solution.equations.load(Resolved(sizes, 1.0))
+        return total
 
     @property
     def _folding(self) -> float:
         rate = math.log(self.growth) / self._order if self.growth > 0 else -_LONGEST
         return math.exp(min(max(-rate, -_LONGEST), _LONGEST))
-
-    def _follow(self, stepper: Stepper, beside: Step, slopes: Slopes | None) -> None:
-        self._step = step = stepper.follow(self._solution, beside.size, slopes)
-        stepper.accept(step)
-        before, self._size = self._size, self._largest(step.stages[:, -1:])
-        self._rate = math.log(self._size / before) / step.size if before and self._size else 0.0
-
-    def _add(self, errors: Reals, moments: Values) -> None:
-        assert self._stepper
-        added = errors[0] * self._pattern * np.abs(moments) + errors[1] * moments
-        self._stepper.moments = self._stepper.moments + added
-
-    @cached_property
-    def _pattern(self) -> Reals:
-        """Rounding errors are partly alike from row to row and partly at random."""
-        return 1 + 2 * np.random.default_rng(0).standard_normal(self._solution.moments.shape)

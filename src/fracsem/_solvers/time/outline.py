@@ -12,6 +12,7 @@ from ..._refinement.singularities import Singularities
 from ..._refinement.task import Demand, Outline
 from ..._sampling.resolved import Resolved, Roughness
 from ..._types import Reals
+from .invasion import invaded_stretch
 from .problem import TimeProblem
 from .travel import travelling_waves
 
@@ -77,6 +78,7 @@ def outline(problem: TimeProblem, *, mapped: bool) -> Outline:
         waves=travelling_waves(problem, peak),
         mapped_tests=("continuous",) if has_mass else tests,
         takes_steps=bool(problem.term),
+        width_limit=invaded_stretch(problem),
     )
 
 

@@ -11,6 +11,7 @@ from ..._types import Reals
 
 ROUNDING = 1e-13  # the relative error that a run leaves at best
 LOST = 0.1  # at this difference the two solutions no longer resemble each other
+HELD = 1e-3  # steps that break down on a mesh with larger tails may be that mesh's fault
 
 
 class Rate(NamedTuple):
@@ -49,3 +50,7 @@ class Run(NamedTuple):
     """If it has left out some of the positive times, gives a run with them all."""
     stuck: str = ""
     """Why its steps could not go on, if they could not."""
+    unstable: str = ""
+    """The explanation, if errors beyond the tolerance have grown until they were nonlinear."""
+    may_refine: bool = False
+    """Whether such errors have stopped the steps, and came from the discretisation."""

@@ -36,6 +36,11 @@ class Step(NamedTuple):
     left: float = 0.0  # by the iteration, relative to u
 
 
+class Steps(NamedTuple):
+    coarse: Step
+    fine: Step
+
+
 Forcing = Callable[[Reals], tuple[Values, Values]]
 """From the stage times to the source's rows ``(rows, stages)`` and end values ``(2, stages)``."""
 

@@ -1,7 +1,5 @@
 """What a march keeps: the profiles at the requested times, and where its mesh fell short."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..._linalg.limits import require_memory
@@ -15,22 +13,18 @@ from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..discretised import kink_errors, wall_errors
 from .disturbance import Disturbance
+from .instability import Instability
 from .judge import missed_of_data
 from .ladder import Ladder
 from .outputs import LOST, ROUNDING, Output
 from .problem import TimeProblem
-from .radau import Step, Stepper
+from .radau import Stepper, Steps
 from .rates import Rates
 
 # The power of the elapsed share by which an early profile counts less. The second is for a memory
 # or a nonlinear term, under which errors last.
 _MATURING = (4, 2)
 _NEGLIGIBLE = 1e-2  # of the tolerance: a profile that counts for less is not looked at
-
-
-class Steps(NamedTuple):
-    coarse: Step
-    fine: Step
 
 
 class Record:
@@ -55,6 +49,7 @@ class Record:
         self.outputs: list[Output] = []
         self.faded = False
         """Whether the solution has sunk below its own errors, beyond the help of refinement."""
+        self.instability = Instability(problem, self._norm, steppers, disturbance)
 
     @property
     def goal(self) -> float:
@@ -65,6 +60,7 @@ class Record:
         """Before the steps are accepted; ``size`` is that of ``u``, and ``source`` the latest."""
         problem, end = self._problem, ladder.end
         self.peak = max(self.peak, size)
+        self.instability.note(steps, end, size)
         # The path matters as well as the goal, but less so while the solution is still rough.
         maturity = min(1.0, (end - ladder.start) / (self.goal - ladder.start))
         maturity **= _MATURING[bool(problem.term) or not problem.time.is_first_derivative]
@@ -97,7 +93,9 @@ class Record:
         coarse, fine = (s.equations.functions(s.within(step.stages, share))[0] for s, step in pairs)
         values = norm.values(fine)
         stick = norm.yardstick(fine, values, self._problem.least_size)
-        size, (rounding, of_steps) = stick.size, self._disturbance.within(share)
+        size, tangents = stick.size, (self._disturbance.rounding, self._disturbance.of_steps)
+        linear = (tangent.within(share) for tangent in tangents)
+        rounding, of_steps = map(max, linear, self.instability.saturated)
         difference = self._slowness * relative(stick.largest(values - norm.values(coarse)), size)
         if difference > LOST and size < (lost := ROUNDING / self._problem.tol * self.peak):
             self.faded, self.least, difference = True, max(self.least, lost), np.inf

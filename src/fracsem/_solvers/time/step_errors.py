@@ -24,6 +24,7 @@ _SHARED = 0.05
 # Across a kink, the fine step's highest mode is at least the first share of the coarse one's, and
 # its end errs by the second share of that mode.
 _KINKED, _AT_THE_END = 0.1, 0.2
+_NOISE = 3e-12  # of u: the stages' rounding gives that mode so much, at any size of the step
 _PROBES = (np.arange(256) + 0.5) / 256  # shares of a step
 
 
@@ -82,7 +83,7 @@ class StepErrors:
             return verdict
         error = self._between_stages(self._problem.term, fine, size)
         if verdict.highest:
-            highest = self._fine.equations.size(self._fine.error(fine))
+            highest = max(self._fine.equations.size(self._fine.error(fine)) - _NOISE * size, 0)
             roughness = min(highest / verdict.highest / _KINKED, 1) ** 3
             error = max(error, _AT_THE_END * highest / size * roughness)
         return verdict._replace(

@@ -18,10 +18,10 @@ from .disturbance import Disturbance
 from .feeds import Feed
 from .ladder import DEEPEST, ERROR_ORDER, Ladder
 from .memory import Memory
-from .outputs import Run
+from .outputs import HELD, LOST, Run
 from .problem import TimeProblem
-from .radau import Reaction, Stepper
-from .record import Record, Steps
+from .radau import Reaction, Stepper, Steps
+from .record import Record
 from .step_errors import StepErrors, Verdict
 
 _MAX_STEPS, _STEPS_PER_SWITCH = 20_000, 10  # a run may take the first, and the second per switch
@@ -56,11 +56,12 @@ class March:
         self._errors = StepErrors(problem, self._steppers, self._largest)
         self._disturbance = Disturbance(self._steppers[0], problem, self._largest)
         self._record = Record(problem, plan, self._steppers, self._disturbance)
-        self._breakdown = Breakdown()
+        self._breakdown = Breakdown(problem.time.order)
 
     def _stepper_on(self, scheme: Scheme, stages: int) -> Stepper:
         problem = self._problem
-        equations = equations_on(problem.form, scheme, problem.coefficients)
+        width = self._plan.singularities.form.reach if problem.term else np.inf
+        equations = equations_on(problem.form, scheme, problem.coefficients, lifting_width=width)
         span = float(np.diff(self._edges).min()) / 2**DEEPEST, problem.duration
         velocity = equations.load(problem.velocity) if problem.velocity.mean else 0.0
         memory = Memory(problem.time, stages, span).started(velocity)
@@ -87,9 +88,13 @@ class March:
         logger.info("%d time steps", steps)
         kept = record.outputs, record.profile, record.peak
         run = Run(times[times > 0], *kept, solver, steps * cost, record.faded)
+        run = run._replace(unstable=record.instability.reason)
         if self._breakdown.reason:
             profile = self._breakdown.profile_before + np.zeros(record.profile.shape)
             run = run._replace(stuck=self._breakdown.reason, profile=profile)
+        if self._breakdown.is_doubtful:
+            rounding, others = record.instability.saturated
+            run = run._replace(may_refine=rounding < LOST * others)
         return run, sizes[0]
 
     def _cross(self, ladder: Ladder) -> float:
@@ -152,8 +157,12 @@ class March:
             stepper.accept(step)
         # Either scheme may be the first to blow up.
         slopes = self._steppers[1].kept_slopes
-        growth = max(self._disturbance.growth, slopes.growth if slopes else -np.inf)
-        self._breakdown.note(ladder.end, ladder.size, growth, self._record.profile)
+        growths = self._disturbance.growth, slopes.growth if slopes else -np.inf
+        record, breakdown = self._record, self._breakdown
+        breakdown.note(ladder.end, ladder.size, max(growths), record.profile)
+        if record.instability.is_lost and not breakdown.is_igniting(min(growths)):
+            # On a mesh that is at fault, the rest of the path still shows where to refine.
+            breakdown.lose(record.instability.reason, stops=record.tail < HELD)
         report("time", ladder.end, self._problem.duration)
 
 

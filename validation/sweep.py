@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 import fracsem as fs
 
-from . import applied, evolutions, initial, spectra
+from . import applied, evolutions, initial, narrow, spectra
 from .cache import cached
 from .nonlinear import in_time, steady
 from .outcome import ESTIMATE_SLACK, ROUNDING_LEVEL, Entry, Outcome, one_line
@@ -99,6 +99,7 @@ SWEEPS = {
         count=12 * len(evolutions.END_KINDS),
     ),
     "ivp": Sweep(initial.KINDS, initial.problem_at, initial.run, count=20 * len(initial.KINDS)),
+    "narrow": Sweep(narrow.KINDS, narrow.problem_at, narrow.run, count=40 * len(narrow.KINDS)),
 }
 
 

@@ -109,11 +109,11 @@ class UserFunction:
         return self.function(*arguments, *self._fixed)
 
     def require_same(
-        self, arguments: Sequence[Any], first: Values, again: Values, size: Any
+        self, arguments: Sequence[Any], first: Values, again: Values, size: Any, noise: Any = 0.0
     ) -> None:
         """Refuse the function if two calls with the same ``arguments`` gave different values."""
         with np.errstate(all="ignore"):
-            differs = np.abs(again - first) > _SAME_VALUE * size
+            differs = np.abs(again - first) > _SAME_VALUE * size + noise
         if differs.any():
             index = np.unravel_index(differs.argmax(), differs.shape)
             raise ValueError(

@@ -11,7 +11,7 @@ from .._model.piecewise import Piecewise, as_coefficients
 from .._reference.polynomials import frozen, gauss, interpolation, parity
 from .._types import Coefficients, Mask, Positions, Reals, Values
 from .calls import NotFiniteError, UserFunction
-from .detail import Detail, detail_of, first_cells, unmarked
+from .detail import CELLS, Detail, detail_of, first_cells, unmarked
 from .panels import POINTS, Accuracy, Panels
 from .resolved import Resolved, Roughness
 from .rough_points import PowerLaw, Sampler, blind_radius, locate, power_law
@@ -30,7 +30,7 @@ _LEAST_KINK, _SLOPE_NOISE, _MOST_KINKS = 1e-9, 1e5, 8
 # A probe contradicts an interpolant by so many doubts, and so much of the size of its piece. The
 # difference must also hold more mass than rounding does, and lie this clear of a singular point.
 _DOUBTS, _ROUNDING, _LEAST_MASS, _BESIDE = 400, 1e-12, 1e-14, 1e-9
-_PASSES = 4  # each adds panels on what the last interpolant missed
+_PASSES = 5  # each adds panels on what the last interpolant missed
 _REPEATED = frozen((np.arange(5) + 0.5**0.5) / 5)  # shares of the domain, asked before and after
 _SIGNS = 1024  # of the doubt on successive panels, after which they repeat
 MAX_KNOTS = 200_000
@@ -61,23 +61,24 @@ def from_function(
             f"{name} holds a table that bends at {detail.knots.size:,} places, and within a "
             f"function the limit is {MAX_KNOTS:,}; give the function's own values as Samples"
         )
-    user.require_same([x], first, user.values(x), np.abs(first[np.isfinite(first)]).max(initial=0))
     points, switches = np.union1d(domain, breakpoints), detail.switches
-    data = _fitted(user, name, points, breakpoints, detail.knots, accuracy)
-    for remaining in range(_PASSES, -1, -1):
-        misses = _misses(data, user, detail, accuracy.reach)
-        if not (misses.any() or (data.exhausted and switches.size)):
-            break
-        if not remaining:
-            return _in_doubt(data, float(misses.sum()))
-        if switches.size:
+    # The first panels find a lone switch, and need none that changes nothing.
+    takes_switches = (np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any()
+    for _ in range(_PASSES):
+        if takes_switches:
             low, high = unmarked(switches, points).T
-            found = locate(user.values, low, high, _RESOLUTION * data.length)
+            found = locate(user.values, low, high, _RESOLUTION * (right - left))
             points, switches = np.union1d(points, found), switches[:0]
-        else:
-            accuracy = replace(accuracy, cuts=(*accuracy.cuts, *_cuts(detail.cells, misses)))
         data = _fitted(user, name, points, breakpoints, detail.knots, accuracy)
-    return data
+        misses, takes_switches = _misses(data, user, detail, accuracy.reach), switches.size > 0
+        if not (misses.any() or (data.exhausted and takes_switches)):
+            # Noise is left to the solvers, which weigh it against tol.
+            noise = _DOUBTS * np.abs(data.doubt(x)) if data.doubt else 0.0
+            user.require_same([x], first, user.values(x), np.maximum(data.peak, abs(first)), noise)
+            return data
+        if not takes_switches:
+            accuracy = replace(accuracy, cuts=(*accuracy.cuts, *_cuts(detail.cells, misses)))
+    return _in_doubt(data, float(misses.sum()))
 
 
 def _fitted(

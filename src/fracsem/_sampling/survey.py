@@ -60,10 +60,6 @@ class Survey:
             return survey.with_origin(sample, sum(hull) / 2)
         return survey
 
-    @classmethod
-    def places_from(cls, domain: tuple[float, float], origins: set[float]) -> Reals:
-        return places_for([], domain, origins)
-
     def with_origin(self, sample: Sampler, origin: float) -> Survey:
         closer = _rays(sample, self.domain, {origin}, _distances(_FARTHEST - 1, _PER_DECADE))
         return replace(self, rays=self.rays + closer)

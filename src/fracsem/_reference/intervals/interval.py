@@ -34,6 +34,9 @@ class Interval(NDArrayOperatorsMixin):
 
     The real and imaginary parts of complex ``bounds`` describe those of the value. ``line`` is
     given if the value is an affine function of the cells' variable.
+
+    A function may keep an interval beyond the call, as a progress bar keeps the last time. From
+    then on the interval acts as one of the values within it.
     """
 
     __slots__ = ("bounds", "line")
@@ -123,11 +126,14 @@ class Interval(NDArrayOperatorsMixin):
         self.bounds[(*index, *_EVERYTHING)] = new
 
     def __bool__(self) -> bool:
+        if PATH.get(None) is None:
+            return bool(_value_of(self))
         low, high, _, hidden = RULES[bool](self).bounds.reshape(4, -1)
         return PATH.get().branch(low > 0, high == 0, hidden > 0)
 
     def __float__(self) -> float:
-        return PATH.get().stand_in(self, float(np.nan_to_num(self.bounds.flat[0].real)))
+        value, path = float(_value_of(self).real.item()), PATH.get(None)
+        return path.stand_in(self, value) if path else value
 
     def __getattr__(self, name: str) -> Any:
         """Serve ``x.sum()``, and the ``x.exp()`` by which NumPy handles an array of objects."""
@@ -137,21 +143,21 @@ class Interval(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         options.pop("out", None)  # Python rebinds the target of += to the result
-        if method != "__call__" or options:
-            return _on_objects(getattr(ufunc, method), inputs, options)
+        if method != "__call__" or options or PATH.get(None) is None:
+            return _without_rule(getattr(ufunc, method), inputs, options)
         return RULES[np.ufunc](ufunc, *inputs)
 
     def __array_function__(self, function: Any, _: object, inputs: Any, options: Any) -> Any:
-        if function in RULES:
+        if function in RULES and PATH.get(None):
             return RULES[function](*inputs, **options)
-        return _on_objects(function, inputs, options)
+        return _without_rule(function, inputs, options)
 
 
 def is_interval(value: object) -> bool:
     """Tell whether a value is an interval, or an array of them."""
     if isinstance(value, np.ndarray) and value.dtype == object and value.size:
         value = value.flat[0]
-    return isinstance(value, Interval)
+    return isinstance(value, Interval) and PATH.get(None) is not None
 
 
 def like(argument: object, result: Interval) -> Any:
@@ -172,11 +178,18 @@ def lifted(value: Any) -> Interval:
     return Interval(bounds, None if array.ndim or array.dtype.kind == "c" else (0.0, value * 1.0))
 
 
-def _on_objects(function: Any, inputs: Any, options: Any) -> Any:
+def _value_of(interval: Interval) -> Any:
+    return np.nan_to_num(interval.bounds[..., 0, 0], posinf=0, neginf=0)
+
+
+def _without_rule(function: Any, inputs: Any, options: Any) -> Any:
+    """Run NumPy's own code: on single intervals during a call, and on values after it."""
+    convert = Interval.objects if PATH.get(None) else _value_of
+
     def unpacked(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return type(value)(map(unpacked, value))
-        return value.objects() if isinstance(value, Interval) else value
+        return convert(value) if isinstance(value, Interval) else value
 
     result = function(*unpacked(inputs), **{key: unpacked(v) for key, v in options.items()})
     return lifted(result) if isinstance(result, np.ndarray) and result.dtype == object else result

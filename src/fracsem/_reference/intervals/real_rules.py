@@ -234,9 +234,9 @@ def piecewise_monotone(
     if knots is None:
         is_sharp = stop - first > SMOOTH_SCALES
     else:
-        low, high, _, hidden = a.rows
-        margin, jumps = _AT_A_KNOT * np.maximum(-low, high), knots[1:][knots[1:] == knots[:-1]]
-        bends = knots.searchsorted(low + margin, "right") < knots.searchsorted(high - margin)
+        (low, high, _, hidden), jumps = a.rows, knots[1:][knots[1:] == knots[:-1]]
+        inward = low * (1 + _AT_A_KNOT * np.sign(low)), high * (1 - _AT_A_KNOT * np.sign(high))
+        bends = knots.searchsorted(inward[0], "right") < knots.searchsorted(inward[1])
         leaps = jumps.searchsorted(low) < jumps.searchsorted(high, "right")
         PATH.get().knots.append(_crossings(a, bends & (hidden == 0), knots))
         PATH.get().switches.append(_crossings(a, leaps, jumps))

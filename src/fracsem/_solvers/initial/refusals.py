@@ -86,6 +86,11 @@ def _reason(problem: Problem, attempt: Pass, floor: float) -> str:
     worst = int(estimates[-1].argmax())
     reached = f"{stated(tol)} is out of reach: the error estimate is {estimates[-1, worst]:.1e}"
     looser = larger_tol(tol, estimates[-1, worst])
+    if problem.f.slowdown:
+        return (
+            f"{reached}, since f slows y {problem.f.slowdown:.0e} times within a narrow band, and "
+            f"errors there grow as much{advice(looser)}"
+        )
     if floor > tol / 2:
         return f"{reached}, since {coarse}" + (looser and f", or {looser}")
     if _is_amplified(estimates.max(axis=1)) or attempt.run.starts_as_rounding(worst):

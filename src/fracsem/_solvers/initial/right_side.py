@@ -28,7 +28,7 @@ _FEW_COMPONENTS, _SAMPLED_NODES = 4, 4
 class Data:
     """A right side that does not depend on ``y``: a number or a function of ``t`` for each."""
 
-    fault = ""
+    fault, slowdown = "", 0.0
 
     def __init__(self, parts: Sequence[Coefficient]) -> None:
         self.parts = parts
@@ -83,6 +83,8 @@ class RightSide(StateFunction):
         super().__init__(self._f, "f", RIGHT_SIDE.variables)
         self.may_have_bands = True
         """Whether it may differ within a narrow band of ``t`` or ``y``, for all that is known."""
+        self.slowdown = 0.0
+        """The largest factor by which a narrow band has been seen to slow a component."""
         self._jac: Any = None
         if jac is not None:
             self._jac = _OfState(jac, "jac", is_scalar) if callable(jac) else self._matrix(jac)
@@ -121,6 +123,8 @@ class RightSide(StateFunction):
         if is_sampled:
             t, y, values = t[chosen], y[:, chosen], values[:, chosen]
         steps = _STEP * np.maximum(np.abs(y), _LEAST_SHARE * sizes[:, None])
+        if self.slowdown:  # a step across the edge of the band would stall Newton's method
+            steps, careful = steps * _STEP**0.5, True
         quotients = self._quotients(t, y, values, steps, directions)
         if careful or not np.isfinite(quotients).all():
             # A step may have crossed a jump in f, or the edge of where it is defined.

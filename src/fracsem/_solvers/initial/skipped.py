@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._reference.intervals import Enclosure, Interval
 from ..._reference.polynomials import frozen
-from ..._sampling.detail import search
+from ..._sampling.detail import Detail, search
 from ..._types import Reals, Values
 from .element import element
 from .newton import Root
@@ -25,6 +25,8 @@ _ROUND, _MOST = 128, 2048  # their number is a multiple of the first, so that ta
 _EDGES = frozen(np.linspace(0, 1, 17))  # of the cells on which f is bounded
 _THINNEST = 1e-14  # of the span: floats do not place a jump any better
 _FLOATS, _SIDES = 8, frozen(np.array([-64.0, -1, 1, 64]))  # where f is asked beside a switch
+_AFTER_A_STOP = 256  # floats, within which f may still have its value from before a jump
+_SLOWER = 3  # an error may grow by this factor within the margin of the estimate
 _FAINT = 0.01  # of the tolerance, against the size of f
 # Of the size of f: the height of a band that counts at any width, and the mass of rounding's size.
 _NOTABLE, _ROUNDING = 0.01, 1e-13
@@ -34,17 +36,29 @@ def skips_a_band(root: Root, first: Values, sizes: Reals, span: float, tol: floa
     """Tell whether ``f`` along an element from ``y = first`` is not what its nodes show."""
     if not (isinstance(f := root.f, RightSide) and f.may_have_bands):
         return False
-    posed, own = root.posed, root.posed.element
 
     def bounds(low: Reals, high: Reals, deadline: float) -> Enclosure | None:
         t, y = _along(root, first, np.concatenate([low, (low + high) / 2, high]))
-        return f.bounds([Interval.across(*np.split(t, 3)[::2]), _enclosing(y)], low.size, deadline)
+        times = Interval.across(t[: low.size], t[-low.size :])
+        return f.bounds([times, _enclosing(y)], low.size, deadline)
 
     detail = search(bounds, _EDGES, _MOST)
-    is_wide = posed.width > _THINNEST * span
-    if is_wide and detail.switches.size and _blurs_a_jump(root, first, detail.switches, sizes, tol):
+    if _hides_detail(root, f, first, detail, sizes, span, tol):
         return True
-    detail = detail.within(own.nodes.points[0], 1)
+    is_wide = root.posed.width > _THINNEST * span
+    return (
+        is_wide and detail.switches.size > 0 and _blurs(root, first, detail.switches, sizes, span)
+    )
+
+
+def _hides_detail(
+    root: Root, f: RightSide, first: Values, detail: Detail, sizes: Reals, span: float, tol: float
+) -> bool:
+    """Tell whether probes along the element contradict its nodes, and note any slowdown."""
+    posed, own = root.posed, root.posed.element
+    # A lone switch before the first node shows in the local error, as a kink at the start.
+    if own.power > 1 or (detail.switches[:, 0] < own.nodes.points[0]).sum() == 1:
+        detail = detail.within(own.nodes.points[0], 1)
     if detail.is_complete and not detail.cells.size:
         return False
     travel = np.abs(np.diff(root.y)).sum(axis=1) / np.maximum(sizes, TINY)
@@ -61,6 +75,7 @@ def skips_a_band(root: Root, first: Values, sizes: Reals, span: float, tol: floa
     )
     t, y = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     seen, between, within = np.split(f(t.real, y), [own.count, own.count + s.size], axis=1)
+    f.slowdown = max(f.slowdown, _slowdown(seen, within))
     peaks = np.abs(within - seen @ own.nodes.lagrange(detail.middles).T)
     masses, size = peaks * np.diff(detail.cells)[:, 0], np.abs(seen).max(axis=1)
     misfits = np.maximum(np.abs(between - seen @ of_values).mean(axis=1), masses.sum(axis=1))
@@ -74,11 +89,22 @@ def skips_a_band(root: Root, first: Values, sizes: Reals, span: float, tol: floa
     return bool(((misfits > explained + faint) | is_unseen).any())
 
 
-def _blurs_a_jump(root: Root, first: Values, switches: Reals, sizes: Reals, tol: float) -> bool:
-    """Tell whether an element is too wide for the jumps in ``f`` at its ``switches``.
+def _slowdown(seen: Values, within: Values) -> float:
+    """Give the factor by which ``f`` dips between the first and the last node, or zero.
 
-    An error in ``y`` on the slow side of a jump is a delay, which the fast side turns into an
-    error that is larger by the ratio of the speeds. Both degrees may make it alike.
+    Where it dips to zero or beyond, ``y`` does not pass, and nothing grows afterward.
+    """
+    fast = np.minimum(np.abs(seen[:, 0]), np.abs(seen[:, -1]))
+    slow = (np.hstack([seen, within]) * np.sign(seen[:, :1]).conj()).real.min(axis=1)
+    is_band = (slow > _ROUNDING * fast) & (_SLOWER * slow < fast)
+    return float((fast / slow)[is_band].max(initial=0))
+
+
+def _blurs(root: Root, first: Values, switches: Reals, sizes: Reals, span: float) -> bool:
+    """Tell whether an element is too wide for a jump or a kink of ``f`` beside which y is slow.
+
+    An error in ``y`` where it is slow is a delay, which grows by the ratio of the speeds once it
+    is fast again. At a switch both degrees may make that error alike, so it must be negligible.
     """
     middles, radii = switches.mean(axis=1), np.diff(switches)[:, 0] / 2
     # On a thin element, both sides of a switch may round to the same y.
@@ -89,11 +115,14 @@ def _blurs_a_jump(root: Root, first: Values, switches: Reals, sizes: Reals, tol:
     jumps, (slow, fast) = np.abs(after - before), np.sort(np.abs([before, after]), axis=0)
     # The noise beside a removable singularity fades with the distance, and a jump does not.
     is_jump = np.abs(later - earlier - (after - before)) < jumps / 2
-    # A slow y that starts within a few floats of the jump cannot be brought any nearer.
+    # A y that starts within a few floats of the jump cannot be brought any nearer.
     is_there = np.abs(_along(root, first, middles)[1] - first[:, None]) <= 4 * floats
-    is_there &= np.abs(root.f(t[:1], first[:, None])) < (slow + fast) / 2
-    allowed = np.maximum(tol * slow / (fast + TINY), _ROUNDING) * sizes[:, None]
-    return bool((is_jump & ~is_there & (root.posed.width * jumps > allowed)).any())
+    seen = root.f(root.posed.times, root.y)
+    rounding = in_terms(root.y, seen, root.jacobian).max(axis=1)
+    bends = root.posed.element.explained_misfit(seen) - rounding / _NOTABLE
+    errors = root.posed.width * np.where(is_jump, jumps, bends[:, None])
+    is_slow = _SLOWER * slow < np.maximum(fast, sizes[:, None] / span)
+    return bool((is_slow & ~is_there & (errors > _ROUNDING * sizes[:, None])).any())
 
 
 def _along(
@@ -103,7 +132,9 @@ def _along(
     posed, own = root.posed, root.posed.element
     of_rises = own.with_start.lagrange(s).T[1:] if of_rises is None else of_rises
     y = first[:, None] + (root.y - first[:, None]) @ of_rises
-    return np.interp(s**own.power, own.shares, posed.times), y
+    start = posed.times[0] - posed.width * own.shares[0] * (own.power == 1)
+    start = min(start + _AFTER_A_STOP * np.spacing(abs(start)), posed.times[0])
+    return np.interp(s**own.power, np.append(0, own.shares), np.append(start, posed.times)), y
 
 
 def _enclosing(values: Values) -> Interval:

@@ -109,33 +109,36 @@ def solve_ivp(
 
     Notes
     -----
-    ``f`` is also called with intervals, to bound it. It is first tried with an array of times
-    and a column of ``y`` for each. If that fails, or
-    ever differs from single calls, it is called one point at a time. It is also called off the
-    solution, where it may return NaN or raise ``ValueError`` or ``ArithmeticError``.
+    ``f`` is first tried with an array of times and a column of ``y`` for each. If that fails, or
+    ever differs from single calls, it is called one point at a time. It is also called with
+    intervals, which bound it, and off the solution, where it may return NaN or raise ``ValueError``
+    or ``ArithmeticError``.
     """
     with np.errstate(all="ignore"):
         problem = Problem(op, f, t_span, y0, derivatives, jac, breakpoints, tol)
         with repeatable(problem.f):
             floor = _shared_error(problem)
             try:
-                attempt = _best_pass(problem, problem.start, floor)
+                attempt, floor = _best_pass(problem, problem.start, floor)
             except TurnsComplexError:
-                attempt = _best_pass(problem, problem.start + 0j, floor)
+                attempt, floor = _best_pass(problem, problem.start + 0j, floor)
             if _estimate(attempt) + floor > problem.tol:
                 raise refusal(problem, attempt, floor)
         return result_of(problem, attempt, len(attempt.run), attempt.run.estimates()[-1] + floor)
 
 
-def _best_pass(problem: Problem, start: NDArray[Any], floor: float) -> Pass:
+def _best_pass(problem: Problem, start: NDArray[Any], floor: float) -> tuple[Pass, float]:
+    """Give the best pass, and the ``floor`` with the further errors that both degrees share."""
     local, most = max(_FIRST_SHARE * problem.tol, _STRICTEST), np.full(len(start), np.inf)
     best = None
     for number in range(1, _MOST_PASSES + 1):
         attempt = march(problem, start, local, most)
-        estimate = _estimate(attempt)
+        # An error within a narrow band in which y is slow grows by the ratio of the speeds.
+        delay = local * problem.f.slowdown
+        estimate = _estimate(attempt) + delay
         logger.info("pass %d: %d elements, estimate %.1e", number, len(attempt.run), estimate)
-        if best is None or estimate <= _estimate(best):
-            best = attempt
+        if best is None or estimate <= _estimate(best[0]) + best[1]:
+            best = attempt, delay
         hopeless = attempt.end not in (End.DONE, End.LOST) or floor > problem.tol
         if estimate + floor <= problem.tol or hopeless or local == _STRICTEST:
             break
@@ -143,7 +146,7 @@ def _best_pass(problem: Problem, start: NDArray[Any], floor: float) -> Pass:
             most = attempt.run.peaks
         local = max(local * max(_AIM * problem.tol / estimate, _STEEPEST), _STRICTEST)
     assert best is not None
-    return best
+    return best[0], floor + best[1]
 
 
 def _estimate(attempt: Pass) -> float:

@@ -83,7 +83,10 @@ class Forcing:
             else:
                 self._add_ends()
             if self.varying:
+                x, early = form.places[::16], self.varying.at(duration * _LATER)
+                first = early.values(x)
                 self._add_varying(self.varying)
+                early.require_same([x], first, early.values(x), np.abs(first).max())
             elif self.shapes:
                 self.drives.append(Drive(tuple(self.shapes), group=Group.of([self._one])))
         self.signals = Signals(self._signals, duration, self._marked, self._stepped)

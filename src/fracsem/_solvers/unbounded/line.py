@@ -21,8 +21,9 @@ from ..._progress import logger
 from ..._refinement import remedies
 from ..._refinement.tails import ShortTailError
 from ..._refinement.task import Result
+from ..._sampling.signatures import COEFFICIENT
 from ..._types import Reals
-from ..arguments import split_breakpoints
+from ..arguments import check_coefficients, split_breakpoints
 from .continuation import with_continued_functions
 
 Stretch = tuple[float, float]
@@ -69,6 +70,7 @@ class Line:
         conditions: tuple[Condition, Condition],
         exterior: object = None,
     ) -> Line:
+        check_coefficients(op, COEFFICIENT)
         marked, outside = split_breakpoints(breakpoints, domain, exterior)
         op = with_continued_functions(as_operator(op), domain, marked)
         if any(part.is_integral for part in parts_of(op, "left")):

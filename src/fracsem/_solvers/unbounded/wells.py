@@ -10,7 +10,7 @@ import numpy as np
 from ..._discrete.parts import Part
 from ..._discrete.symbol import symbol
 from ..._refinement.waves import Waves
-from ..._sampling.survey import Survey, origins_in
+from ..._sampling.survey import origins_in, places_for
 from ..._types import Indices, Mask, Reals, Values
 from .line import Line, Stretch
 from .rays import along
@@ -49,10 +49,11 @@ class Wells:
     @classmethod
     def of(cls, line: Line, weight: Part = _UNWEIGHTED) -> Wells:
         origins = origins_in(line.domain, line.marked)
-        wells = cls._on(line, weight, Survey.places_from(line.domain, origins))
+        functions = [f for part in (weight, *line.bare.parts) for f in part.functions]
+        wells = cls._on(line, weight, places_for(functions, line.domain, origins))
         if (hull := wells.hull(wells.level(1))) and np.ptp(wells.x.searchsorted(hull)) < _SHARP:
             origins.add(sum(hull) / 2)
-            return cls._on(line, weight, Survey.places_from(line.domain, origins))
+            return cls._on(line, weight, places_for(functions, line.domain, origins))
         return wells
 
     @classmethod

@@ -68,6 +68,8 @@ def eigs(
 ) -> None:
     """Find the values nearest zero of op u = value u, and their modes.
 
+    On an infinite domain they are the deepest bound states.
+
     Example: fracsem eigs --op "Laplacian(0.5)" --domain -1 1 --k 3 --plot modes.png
     """
     operator, interval = operator_from(alpha, op, lambda_), domain_from(domain)

@@ -5,7 +5,8 @@ import numpy as np
 from .._model import positions
 from .._model.operators import Function
 from .._reference.polynomials import gauss
-from .._sampling.calls import evaluate
+from .._sampling.calls import UserFunction
+from .._sampling.detail import detail_of, first_cells
 from .._types import Reals
 from .ends import PROMISED, window
 from .solution import Solution
@@ -20,6 +21,8 @@ def l2_errors(u: Solution, exact: Function) -> Reals:
     gaps = PROMISED * (right - left) * np.sign(u._extent.poles) * [-1, 1]
     outer = positions.shifted(function.nodes[[0, -1]], gaps)
     edges = np.union1d(function.nodes, np.append(cuts[np.isfinite(u.domain)], outer))
+    given = UserFunction(exact, "exact")
+    edges = np.union1d(edges, detail_of(given, first_cells((left, right))).cells)
     edges = edges[(edges >= outer[0]) & (edges <= outer[1])]
     z, weights = gauss(function.degree + (24 if edges.size < 20_000 else 3))
     nodes = u._function.nodes
@@ -28,7 +31,7 @@ def l2_errors(u: Solution, exact: Function) -> Reals:
         part = edges[start : start + 20_001]
         half = positions.widths(part)[:, None] / 2
         x = np.clip(part[:-1, None].real + half * (1 + z), *np.nextafter(u.domain, u.domain[::-1]))
-        errors = abs(u(x) - evaluate(exact, x, "exact"))
+        errors = abs(u(x) - given.values(x, finite=True))
         # Squares could overflow.
         shares = np.hypot.reduce(errors * np.sqrt(half * weights), axis=1)
         np.hypot.at(norms, nodes[1:-1].searchsorted(part[:-1], "right"), shares)

@@ -14,7 +14,6 @@ fields of ``Doubts`` as ``0.doubts.nodes`` and so on, and may have those of ``Re
 import itertools
 import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -88,16 +87,6 @@ def load(path: str | os.PathLike[str]) -> Solution | Evolution | tuple[Solution,
         return Evolution(times, profiles, _fluxes(arrays, times.size))
     except (TypeError, ValueError) as error:
         raise damaged(path, str(error).partition(";")[0]) from None
-
-
-def is_saved(path: str | os.PathLike[str]) -> bool:
-    """Whether ``path`` starts like a file that fracsem stored, rather than like a table."""
-    name = Path(path).expanduser()
-    if not name.is_file():  # a pipe can be read only once
-        return False
-    with name.open("rb") as file:
-        start = file.read(64)
-    return start.startswith(b"PK") and b"fracsem" in start
 
 
 def _checked(path: str | os.PathLike[str]) -> str | os.PathLike[str]:

@@ -95,14 +95,8 @@ class UserFunction:
         return values.reshape(x.shape)
 
     def bounds(self, arguments: Sequence[Any], count: int, deadline: float) -> Enclosure | None:
-        """Bound the function as ``enclose`` does. Code that needs a true array gets one."""
-
-        def with_arrays(*own: Any) -> Any:
-            return self.invoke(*(_as_array(a) if isinstance(a, Interval) else a for a in own))
-
-        return enclose(self.invoke, arguments, count, deadline) or enclose(
-            with_arrays, arguments, count, deadline
-        )
+        """Bound the function as ``enclose`` does."""
+        return enclose(self.invoke, arguments, count, deadline)
 
     def invoke(self, *arguments: Any) -> Any:
         """Call the function as it is."""
@@ -263,7 +257,3 @@ def evaluate(
     With ``finite=False`` infinities and NaN are returned, for the search for a singular point.
     """
     return UserFunction.of(function, name, variable).values(x, finite=finite)
-
-
-def _as_array(interval: Interval) -> Any:
-    return np.atleast_1d(interval.objects())

@@ -63,7 +63,7 @@ def from_function(
         )
     points, switches = np.union1d(domain, breakpoints), detail.switches
     # The first panels find a lone switch, and need none that changes nothing.
-    takes_switches = (np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any()
+    takes_switches = bool((np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any())
     for _ in range(_PASSES):
         if takes_switches:
             low, high = unmarked(switches, points).T
@@ -74,7 +74,8 @@ def from_function(
         if not (misses.any() or (data.exhausted and takes_switches)):
             # Noise is left to the solvers, which weigh it against tol.
             noise = _DOUBTS * np.abs(data.doubt(x)) if data.doubt else 0.0
-            user.require_same([x], first, user.values(x), np.maximum(data.peak, abs(first)), noise)
+            size = np.maximum(data.peak, np.abs(first))
+            user.require_same([x], first, user.values(x), size, noise)
             return data
         if not takes_switches:
             accuracy = replace(accuracy, cuts=(*accuracy.cuts, *_cuts(detail.cells, misses)))

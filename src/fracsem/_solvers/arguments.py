@@ -12,7 +12,7 @@ from .._model import checks
 from .._model.conditions import Condition
 from .._model.operators import Coefficient, Divergence, Function, Operator, as_operator
 from .._model.point_mass import PointMass
-from .._refinement.remedies import LOOSEST as LOOSEST
+from .._refinement.remedies import LOOSEST
 from .._results.solution import Solution
 from .._sampling.in_box import in_box
 from .._sampling.panels import Accuracy

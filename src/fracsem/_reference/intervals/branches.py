@@ -49,7 +49,9 @@ def enclose(
         try:
             with np.errstate(all="ignore"):
                 own = [_on(cells, count, argument) for argument in arguments]
-                rows = _components(_restored(function(*own), path, own[0]), cells.size)
+                rows = _components(
+                    _restored(_called(function, own, path), path, own[0]), cells.size
+                )
         except AbandonedError:
             if path.active.any():
                 return None
@@ -75,6 +77,17 @@ def _on(cells: Indices, count: int, argument: Any) -> Any:
         return argument
     is_whole = cells.size == count or argument.bounds.shape[-1] == 1
     return Interval(argument.bounds if is_whole else argument.bounds[..., cells], argument.line)
+
+
+def _called(function: Callable[..., Any], arguments: list[Any], path: Path) -> Any:
+    """Call it with the intervals, or if it needs true arrays, with arrays that hold them."""
+    arrays = [a.copy() if isinstance(a, Interval) else a for a in arguments]
+    try:
+        return function(*arguments)
+    except Exception:
+        if path.stand_ins:  # it wants floats
+            raise
+    return function(*(np.atleast_1d(a.objects()) if isinstance(a, Interval) else a for a in arrays))
 
 
 def _restored(result: Any, path: Path, variable: Any) -> Interval:

@@ -148,7 +148,7 @@ class Interval(NDArrayOperatorsMixin):
         return RULES[np.ufunc](ufunc, *inputs)
 
     def __array_function__(self, function: Any, _: object, inputs: Any, options: Any) -> Any:
-        if function in RULES and PATH.get(None):
+        if function in RULES and PATH.get(None) is not None:
             return RULES[function](*inputs, **options)
         return _without_rule(function, inputs, options)
 

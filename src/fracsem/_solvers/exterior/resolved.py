@@ -13,6 +13,7 @@ from ..._errors import ToleranceError
 from ..._model.operators import Coefficient
 from ..._model.piecewise import Piecewise
 from ..._refinement.explanation import HOPELESS_DOUBT
+from ..._refinement.remedies import advice, larger_tol
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
 from ..coefficients import resolve_coefficients
@@ -58,11 +59,11 @@ class Exterior:
         return all(side.is_mild for side in self.sides)
 
 
-def unresolved_outside(estimate: float) -> str:
+def unresolved_outside(estimate: float, tol: float) -> str:
     """The reason to give if the doubt in the data is what exceeds the tolerance."""
     return (
         f"the estimate is {estimate:.1e}, since exterior is noisy, changes within a few floats of "
-        "an end, or oscillates about a mean that drifts; ask for a larger tol"
+        f"an end, or oscillates about a mean that drifts{advice(larger_tol(tol, estimate))}"
     )
 
 

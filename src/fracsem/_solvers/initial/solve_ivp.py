@@ -89,7 +89,8 @@ def solve_ivp(
         Times at which ``f`` is rough. Jumps, kinks and
         :ref:`pulses <accuracy:What can go unseen>` are found without it.
     tol
-        The bound on each component's error, against its own largest value. It holds from 1e-20
+        The bound on each component's error, against its own largest value or, if it is zero but
+        for rounding, against the size of its terms. It holds from 1e-20
         spans after the start, and at least 1e-8 spans from a rough point of ``f``. Below order 1
         it holds from a hundredth of the span after ``y`` has crossed a jump in ``f``. As in
         ``solve``, a value above 1e-3 is treated as 1e-3.

@@ -130,7 +130,7 @@ class SteadyTask:
             return Solution._of(plan.schemes[1], function, error, method, self.problem.form.extent)
 
         if self.problem.outer_doubt(size) > self.tol / 2:
-            reason = unresolved_outside(estimate(difference, floor))
+            reason = unresolved_outside(estimate(difference, floor), self.tol)
             return Attempt(result, difference, floor, profile, reason)
         if ringing > self.tol / 2:
             reached = estimate(min(difference, ringing), floor)  # the waves spoil the mesh as much

@@ -168,7 +168,7 @@ class Schedule:
             require_memory(
                 _COPIES * count * z.nbytes * self.times.size,
                 f"a source of {count} shapes on a contour of {z.size:,} nodes",
-                "ask for a larger tol or for fewer times",
+                "ask for fewer times",
             )
             if drive.group:
                 memory = drive.group.memories.setdefault(contour, Memory())

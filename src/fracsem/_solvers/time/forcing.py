@@ -17,13 +17,14 @@ from ..._model import positions
 from ..._model.conditions import Condition, datum_of
 from ..._model.piecewise import Piecewise
 from ..._refinement.explanation import require_resolved
+from ..._refinement.remedies import LOOSEST, stated
 from ..._sampling.calls import UserFunction
 from ..._sampling.detail import Detail
 from ..._sampling.panels import Accuracy
 from ..._sampling.resolution import resolve
 from ..._sampling.resolved import Resolved
 from ..._types import Reals, Values
-from ..arguments import LOOSEST, Given, Outside
+from ..arguments import Given, Outside
 from ..exterior.resolved import Exterior
 from ..exterior.sides import check_no_other_values, checked_sides
 from .drives import Drive, Group
@@ -89,7 +90,9 @@ class Forcing:
                 early.require_same([x], first, early.values(x), np.abs(first).max())
             elif self.shapes:
                 self.drives.append(Drive(tuple(self.shapes), group=Group.of([self._one])))
-        self.signals = Signals(self._signals, duration, self._marked, self._stepped)
+        self.signals = Signals(
+            self._signals, duration, self._marked, self._stepped, self.is_separated
+        )
         if "source" in self.inseparable:
             self.shapes = [look for look in self._looks() if look.mean]
         self.uncertainty = max([self.uncertainty, *(shape.uncertainty for shape in self.shapes)])
@@ -227,7 +230,7 @@ class Forcing:
             enough = 10 ** np.ceil(np.log10(self._tol * (crossed / _MOST_CROSSED) ** form.order))
             remedy = f"; ask for tol = {enough:g}" if enough <= LOOSEST else ""
             raise ToleranceError(
-                f"tol = {self._tol:g} is out of reach: the source has a jump that moves, and the "
+                f"{stated(self._tol)} is out of reach: the source has a jump that moves, and the "
                 f"solution is rough all along its path{remedy}"
             )
 

@@ -35,6 +35,8 @@ class Signals:
     marked: Reals
     stepped: tuple[Resolved, ...] = ()
     """Those among them that take small steps which the data do not, as an edge passes a probe."""
+    are_exact: bool = False
+    """Whether they are the data's own signals, whose every rough time is a switch."""
 
     def switches(self) -> Reals:
         """Times from 0 to the last, cut wherever the data switch."""
@@ -42,7 +44,7 @@ class Signals:
         for signal in self.resolved:
             least = _OWN_SHARE * signal.peak * (signal in self.stepped)
             own = [r.point for r in signal.rough if r.size >= least and not (least and r.exponent)]
-            rough += own if len(own) < _MAX_SWITCHES else []
+            rough += own if self.are_exact or len(own) < _MAX_SWITCHES else []
         knots = (signal.knots for signal in self.resolved)
         return np.unique(np.concatenate([[0.0, self.duration], self.marked, rough, *knots]))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _SKIRT, _RADIANS_TO_FALL, _MOST_WELLS = 0.4, 12, 100
 _RESTLESS = 0.1  # a larger change over the last decade shows a potential without a limit
 _TINY, _HUGE = 1e-150, 1e150
 _UNWEIGHTED = Part(None)
+_BINDS = 1e-3  # of the deepest well's binding: a well with less does not widen the core
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,12 +143,10 @@ class Wells:
     def waves(self, level: float) -> Waves:
         """Those of the modes up to that level, in each well."""
         room = level * self.weight - self.potential
-        edges = np.flatnonzero(np.diff(room > 0, prepend=False, append=False)).reshape(-1, 2)
         found = [np.empty((3, 0))]
-        for first, stop in edges[:_MOST_WELLS].tolist():
-            low, high = self.x[[max(first - 1, 0), min(stop, self.x.size - 1)]]
-            inside = np.arange(first, stop)
-            radians = self._wavenumbers(room, inside) @ self._cells[inside]
+        for well in self._wells(room)[:_MOST_WELLS]:
+            low, high = self.x[[max(well[0] - 1, 0), min(well[-1] + 1, self.x.size - 1)]]
+            radians = self._phase(room, well)
             skirt, k = _SKIRT * (high - low), (radians + _RADIANS_TO_FALL) / (high - low)
             found.append(np.array([[low - skirt], [high + skirt], [k]]))
         return Waves(*np.hstack(found))
@@ -175,7 +175,23 @@ class Wells:
         if not shares[-1]:
             return None
         low, high = shares.searchsorted(shares[-1] * np.array([0.01, 0.99]))
+        # A narrow well holds little of a wave, and yet binds a state if it is deep enough.
+        wells = self._wells(room)
+        binding = np.array([room[w].max() * min(self._phase(room, w), 1) ** 2 for w in wells])
+        for well in compress(wells, binding >= _BINDS * binding.max()):
+            deepest = well[room[well].argmax()]
+            low, high = min(low, deepest), max(high, deepest)
         return float(self.x[max(low - 1, 0)]), float(self.x[min(high + 1, self.x.size - 1)])
+
+    @staticmethod
+    def _wells(room: Reals) -> list[Indices]:
+        """Give the places of each stretch on which there is room for waves."""
+        edges = np.flatnonzero(np.diff(room > 0, prepend=False, append=False)).reshape(-1, 2)
+        return [np.arange(first, stop) for first, stop in edges.tolist()]
+
+    def _phase(self, room: Reals, well: Indices) -> float:
+        """Give the angle through which a wave turns across a well."""
+        return float(self._wavenumbers(room, well) @ self._cells[well])
 
     def _wavenumbers(self, room: Reals, chosen: Indices) -> Reals:
         with np.errstate(divide="ignore", over="ignore"):

@@ -38,7 +38,8 @@ class AccuracyWarning(UserWarning):
       gives no warning, so read ``error_estimate``.
     - An integral over an infinite domain is uncertain by more than 1e-3 of that of ``|u|``.
     - A peak or a root may hide in the error.
-    - On an infinite domain, a function is zero wherever it was probed.
+    - On an infinite domain, a function that cannot be bounded is zero wherever it was probed.
+    - In ``apply``, a chosen ``interpolation`` is too rough for the order.
     """
 
 

@@ -87,7 +87,7 @@ def solve_ivp(
         ``df[i]/dy[j]``, as a matrix or a function of ``(t, y)``. Without it, differences are taken.
     breakpoints
         Times at which ``f`` is rough. Jumps, kinks and
-        :ref:`pulses <accuracy:What can go unseen>` are found without it.
+        :ref:`pulses <accuracy:Narrow features>` are found without it.
     tol
         The bound on each component's error, against its own largest value or, if it is zero but
         for rounding, against the size of its terms. It holds from 1e-20

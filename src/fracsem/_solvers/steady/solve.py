@@ -91,7 +91,7 @@ def solve(
         line, or a pair of these for the two sides. It sets the end values.
     breakpoints
         Places in the domain where the data or the coefficients are rough or have a
-        :ref:`narrow feature <accuracy:What can go unseen>`, in any order. With ``exterior`` they
+        :ref:`narrow feature <accuracy:Narrow features>`, in any order. With ``exterior`` they
         may lie outside a finite domain.
     tol
         The :doc:`bound </accuracy>` on ``max|error| / max|u|``, at least 1e-8 domain lengths from

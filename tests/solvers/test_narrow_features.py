@@ -101,6 +101,20 @@ def test_a_dose_that_acts_only_at_later_values_of_y():
     assert fs.solve_ivp(Dx, f, (0, 20), [0, 0])[1](20) == pytest.approx(1, rel=1e-8)
 
 
+def test_a_smooth_dose_that_acts_only_at_later_values_of_y():
+    def f(t, y):
+        return np.array([1, bell(t, 13.3, 1e-5) * np.maximum(y[0] - 5, 0)])
+
+    assert fs.solve_ivp(Dx, f, (0, 20), [0, 0])[1](20) == pytest.approx(8.3, rel=1e-8)
+
+
+@pytest.mark.slow
+def test_a_long_schedule_of_doses_written_with_if():
+    times = np.linspace(0.3, 1, 100, endpoint=False).tolist()
+    y = fs.solve_ivp(Dx, lambda t, y: sum(1e5 for s in times if s <= t < s + 1e-7), (0, 1), 0)
+    assert y(1) == pytest.approx(1, rel=1e-7)
+
+
 def test_a_dose_in_a_right_side_that_fills_an_array():
     def f(t, y):
         slopes = np.zeros(2)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from time import thread_time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from .._errors import ToleranceError
 from .._model.operators import Function
 from .._reference.intervals import Enclosure, Interval, enclose, is_interval
 from .._types import Reals, Values
+
+SECONDS = 0.5
+"""The time for bounding a function, which long loops or very many branches can use up."""
 
 _SAME_VALUE = 1e-9  # of a function's size: an iteration within it may start from its last result
 _KEPT_POINTS = 64  # of a function that is called point by point
@@ -213,12 +217,14 @@ class StateFunction(UserFunction):
                 self._single, self._stride = self._single[::2], 2 * self._stride
         return values
 
-    def hides_nothing(self, first: Interval, shape: tuple[int, ...]) -> bool:
-        """Tell whether it is smooth on the cells of the ``first`` variable, at every state."""
-        count = first.bounds.shape[-1]
-        ends = np.full((*shape, count), np.inf)
-        own = self.bounds([first, Interval.across(-ends, ends)], count, np.inf)
-        return own is not None and not own.hidden.any()
+    def is_smooth(self, first: Any, shape: tuple[int, ...]) -> bool | None:
+        """Tell whether it hides nothing in the state, anywhere; ``None`` if that cannot be told.
+
+        The ``first`` variable is a number, or an interval that stands for a range of them.
+        """
+        ends = np.full((*shape, 1), np.inf)
+        own = self.bounds([first, Interval.across(-ends, ends)], 1, thread_time() + SECONDS)
+        return own and not own.hidden.any()
 
     def require_repeatable(self) -> None:
         """Repeat the kept calls in both orders, which leaves a flag in different states."""

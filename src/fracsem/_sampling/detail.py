@@ -17,7 +17,7 @@ import numpy as np
 from .._reference.intervals import Enclosure, Interval
 from .._reference.polynomials import frozen
 from .._types import Mask, Reals
-from .calls import UserFunction
+from .calls import SECONDS, UserFunction
 
 Bounds: TypeAlias = Callable[[Reals, Reals, float], Enclosure | None]
 """From the low and the high ends of cells, and a deadline, to a function's bounds on them."""
@@ -33,7 +33,6 @@ _GRADED = frozen(float(_WAYS) ** -np.arange(1, 24))
 _REPORTED_LEVELS = 3  # at first a cell is cut only where its operations say that they switch
 _FLOATS = 32  # on either side of a reported switch; a cell four times as wide is not cut again
 _THINNEST = 1e-22  # of the domain, where floats crowd at zero
-_BRANCHING_SECONDS = 3.0  # for a function with very many `if` statements
 _DENSE_PROBES, _DENSE_SECONDS, _TIMED_PROBES = 100_000, 0.2, 256
 _STANDS_OUT, _ROUNDING = 30, 1e-13  # times the usual fourth difference in its cell; of the values
 _CHECKED = slice(3, None, 8)  # the cells on which the bounds are held against true values
@@ -71,10 +70,10 @@ class Detail(NamedTuple):
         return Detail(cells, switches, knots, self.is_complete)
 
 
-def unmarked(switches: Reals, points: Reals) -> Reals:
-    """Keep the switches that hold none of the sorted ``points``."""
-    is_new = points.searchsorted(switches[:, 0]) == points.searchsorted(switches[:, 1], "right")
-    return np.asarray(switches[is_new])
+def unmarked(pairs: Reals, points: Reals) -> Reals:
+    """Keep the intervals that hold none of the sorted ``points``."""
+    is_new = points.searchsorted(pairs[:, 0]) == points.searchsorted(pairs[:, 1], "right")
+    return np.asarray(pairs[is_new])
 
 
 def first_cells(domain: tuple[float, float], origins: Iterable[float] = ()) -> Reals:
@@ -129,7 +128,7 @@ def variable(low: Reals, high: Reals) -> Interval:
 
 def search(bounds: Bounds, edges: Reals, most: int) -> Detail:
     """Cut the cells that may hide something, the worst first, into at ``most`` so many parts."""
-    low, high, deadline = edges[:-1], edges[1:], thread_time() + _BRANCHING_SECONDS
+    low, high, deadline = edges[:-1], edges[1:], thread_time() + SECONDS
     least = _THINNEST * min(high[-1] - low[0], CELLS * float((high - low).min()) or 1.0)
     cells, switches, knots, is_complete = [np.empty((0, 2))], [np.empty((0, 2))], [edges[:0]], True
     for level in count():
@@ -157,6 +156,11 @@ def search(bounds: Bounds, edges: Reals, most: int) -> Detail:
             own = own._replace(cuts=np.append(own.cuts, edges[[0, -1], None] + steps))
         low, high, cost = _parts(low, high, own, least, is_stubborn=level >= _REPORTED_LEVELS)
         most -= cost
+        if thread_time() > deadline:  # what the operations have reported still shows where to look
+            cells.append(np.column_stack([low, high]))
+            switches.append(own.switches[:, None] + np.outer(_margin(own.switches, least), [-1, 1]))
+            is_complete = False
+            break
     found, thin = np.concatenate(cells), _merged(np.concatenate(switches))
     return Detail(
         found[np.argsort(found[:, 0])],

@@ -175,7 +175,7 @@ class NonlinearTerm:
     @cached_property
     def _is_smooth(self) -> bool:
         """Whether it has no band of ``u`` anywhere, as a polynomial has none."""
-        return self.function.hides_nothing(Interval.of(-np.inf, np.inf), ())
+        return bool(self.function.is_smooth(Interval.of(-np.inf, np.inf), ()))
 
     def composed(self, u: Series) -> Series:
         """The term along ``u``, interpolated on the elements of ``u``."""

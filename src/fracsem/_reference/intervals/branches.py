@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from time import thread_time
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._types import Indices, Reals
 from .interval import Interval, lifted
-from .path import PATH, AbandonedError, Path
+from .path import MOST_OPEN, PATH, AbandonedError, Path
 from .real_rules import least_size
 
 _ROUNDING = float(np.finfo(float).eps)
 _UNDERFLOW = 1e-280
-# Conditions on a parameter take both branches, so that their paths can multiply without end.
-_SPARE_PATHS = 32
 
 
 class Enclosure(NamedTuple):
@@ -36,8 +35,8 @@ def enclose(
 ) -> Enclosure | None:
     """Call ``function`` with ``arguments``, some of which are intervals on ``count`` cells.
 
-    The result is ``None`` if the function takes no intervals, or is still branching at the
-    ``deadline``, which is in the thread's time.
+    The result is ``None`` if the function takes no intervals. Cells on which it is still branching
+    at the ``deadline``, which is in the thread's time, may hide anything.
     """
     low, high, hidden = np.full(count, np.nan), np.full(count, np.nan), np.zeros(count)
     pending: list[tuple[Indices, tuple[bool, ...]]] = [(np.arange(count), ())]
@@ -53,8 +52,7 @@ def enclose(
                     _restored(_called(function, own, path), path, own[0]), cells.size
                 )
         except AbandonedError:
-            if path.active.any():
-                return None
+            pass
         except Exception:  # a real fault shows again when the function is called with numbers
             return None
         else:
@@ -66,7 +64,10 @@ def enclose(
             PATH.reset(token)
         hidden[cells[path.torn]] = np.inf
         pending += [(cells[mask], choices) for mask, choices in path.forks]
-        if len(paths) > count + _SPARE_PATHS:
+        if thread_time() > deadline:
+            while pending:
+                hidden[pending.pop()[0]] = np.inf
+        if len(paths) > count + MOST_OPEN:
             return None
     reports = ([p.switches for p in paths], [p.cuts for p in paths], [p.knots for p in paths])
     return Enclosure(low, high, hidden, *map(_joined, reports))

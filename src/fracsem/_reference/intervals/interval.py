@@ -128,8 +128,9 @@ class Interval(NDArrayOperatorsMixin):
     def __bool__(self) -> bool:
         if PATH.get(None) is None:
             return bool(_value_of(self))
-        low, high, _, hidden = RULES[bool](self).bounds.reshape(4, -1)
-        return PATH.get().branch(low > 0, high == 0, hidden > 0)
+        low, high, spread, _ = self.bounds.reshape(4, -1)
+        holds, fails = (low > 0) | (high < 0), (low == 0) & (high == 0)
+        return PATH.get().branch(holds, fails, (spread > 0) & ~holds & ~fails)
 
     def __float__(self) -> float:
         value, path = float(_value_of(self).real.item()), PATH.get(None)

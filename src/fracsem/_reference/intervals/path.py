@@ -10,6 +10,9 @@ import numpy as np
 
 from ..._types import Mask, Reals
 
+MOST_OPEN = 32
+"""Conditions on a parameter take both branches, so that their paths could multiply without end."""
+
 
 class AbandonedError(BaseException):
     """No cell is left on a path. A user's ``except Exception`` must not catch this."""
@@ -22,7 +25,7 @@ class Path:
         """The first branches follow ``choices``. The ``deadline`` is in the thread's time."""
         self.active: Mask = np.ones(count, bool)
         self.torn: Mask = np.zeros(count, bool)
-        """The cells within which a condition changes."""
+        """The cells within which a condition changes, or for which time ran out."""
         self.forks: list[tuple[Mask, tuple[bool, ...]]] = []
         """The cells that left for another path, each group with its choices."""
         self.switches: list[Reals] = []
@@ -43,9 +46,13 @@ class Path:
         torn = self.active & changes
         self.torn |= torn
         self.active &= ~torn
-        if not self.active.any() or thread_time() > self._deadline:
+        if thread_time() > self._deadline:
+            self.torn, self.active = self.torn | self.active, self.active & False
+        if not self.active.any():
             raise AbandonedError
         chosen, others = self.active & ~fails, self.active & ~holds
+        if len(self._choices) > MOST_OPEN and (chosen & others).any():
+            raise RecursionError("a loop on a parameter does not end")
         if choice := bool(chosen.any()):
             self.active = chosen
             if others.any():

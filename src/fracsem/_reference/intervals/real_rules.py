@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ..._types import Mask, Reals
-from .interval import RULES, Interval, lifted
+from .interval import Interval, lifted
 from .path import PATH
 
 SMOOTH_SCALES = 16
@@ -402,4 +402,3 @@ REAL_RULES: dict[Any, Callable[..., Interval]] = {
     **dict.fromkeys((np.logical_xor, np.bitwise_xor), lambda a, b: truth(subtract(a, b))),
     **{f: partial(_test, f) for f in (np.isnan, np.isinf, np.isfinite)},
 }
-RULES[bool] = truth

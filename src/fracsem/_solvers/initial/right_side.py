@@ -81,8 +81,8 @@ class RightSide(StateFunction):
     def __init__(self, f: Function, jac: Any, size: int, is_scalar: bool) -> None:
         self._f, self._size = _OfState(f, "f", is_scalar), size
         super().__init__(self._f, "f", RIGHT_SIDE.variables)
-        self.may_have_bands = True
-        """Whether it may differ within a narrow band of ``t`` or ``y``, for all that is known."""
+        self.doubtful: Reals = np.array([[-np.inf, np.inf]])
+        """The sorted stretches of time in which it may have a narrow band of ``t`` or ``y``."""
         self.slowdown = 0.0
         """The largest factor by which a narrow band has been seen to slow a component."""
         self._jac: Any = None

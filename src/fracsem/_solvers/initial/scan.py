@@ -9,10 +9,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..._reference.intervals import Interval
 from ..._reference.unit_rules import chebyshev
 from ..._sampling.calls import NotFiniteError, UserFunction, evaluate
 from ..._sampling.detail import (
@@ -21,7 +23,6 @@ from ..._sampling.detail import (
     detail_along,
     first_cells,
     unmarked,
-    variable,
     with_dense_probes,
 )
 from ..._sampling.from_function import NotIntegrableError
@@ -43,6 +44,7 @@ _ASIDE = 0.03  # of y0: f is probed so far off it, where a factor such as y - y0
 _SAME_CALL = 1e-10  # of f: a first check of one call for all points against single calls
 _FAINT_KNOT = 0.01  # of tol: samples that bend less need no element boundary
 _LOOSEST = 1e-10  # with a looser tol, probing may pass a jump over as noise
+_NARROW = 0.01  # of the span: the nodes of any element meet a wider cell
 _FLOATS = 128  # a jump is located to within so many
 _SMOOTH_DEGREE = 60  # one polynomial of up to this degree has nothing that an element could miss
 _FAINT_DETAIL = 1e-4  # of tol, in the mass of the data
@@ -78,15 +80,17 @@ class Scan:
             for _, data in self._signals
             if data.function.nodes.size > 2 or data.function.degree > _SMOOTH_DEGREE
         ]
-        self._switches = np.empty((0, 2))
-        """Those of ``f`` in ``t`` at any ``y``."""
+        anywhere = np.full(y0.size, np.inf)
+        self._at_any_y = Detail()
         if isinstance(f, RightSide):
-            edges, anywhere = first_cells(span), np.full(y0.size, np.inf)
-            f.may_have_bands = not f.hides_nothing(variable(edges[:-1], edges[1:]), y0.shape)
-            if f.may_have_bands:
-                self._switches = detail_along(f, 0, edges, (-anywhere, anywhere)).switches
+            self._at_any_y = detail_along(f, 0, first_cells(span), (-anywhere, anywhere))
         self.stops = self._stops()
         """From the start to the end."""
+        if isinstance(f, RightSide) and self._is_smooth_in_y(f, y0.shape):
+            # A cell that ends at a stop is narrow only because that cut it.
+            cells, times = self._at_any_y.cells, np.array([stop.time for stop in self.stops])
+            cells = unmarked(cells + np.spacing(abs(cells)) * [-_FLOATS, _FLOATS], times)
+            f.doubtful = cells[np.diff(cells)[:, 0] < _NARROW * (span[1] - span[0])]
 
     @property
     def unbounded(self) -> list[tuple[Roughness, float]]:
@@ -139,6 +143,14 @@ class Scan:
         except NotFiniteError:
             return
 
+    def _is_smooth_in_y(self, f: RightSide, shape: tuple[int, ...]) -> bool:
+        """Ask for all times at once or, if ``f`` branches too often, between each two stops."""
+        if (answer := f.is_smooth(Interval.of(*self._span), shape)) is not None:
+            return answer
+        between = ((first.after + second.before) / 2 for first, second in pairwise(self.stops))
+        is_known = self._at_any_y.switches.size > 0
+        return is_known and all(f.is_smooth(np.float64(t), shape) for t in between)
+
     def _stops(self) -> list[Stop]:
         (start, end), kinks = self._span, set[float]()
         jumps = {*self._breakpoints.tolist(), *(pole.point for pole in self._poles)}
@@ -167,7 +179,7 @@ class Scan:
         ]
         stops += [Stop(t, t, t, is_kink=True) for t in kinks - jumps if start < t < end]
         known = np.sort([stop.time for stop in stops])
-        for low, high in unmarked(self._switches, known).tolist():
+        for low, high in unmarked(self._at_any_y.switches, known).tolist():
             stops.append(Stop((low + high) / 2, low, high))
         stops.sort()
         kept = stops[:1]

@@ -34,7 +34,10 @@ _NOTABLE, _ROUNDING = 0.01, 1e-13
 
 def skips_a_band(root: Root, first: Values, sizes: Reals, span: float, tol: float) -> bool:
     """Tell whether ``f`` along an element from ``y = first`` is not what its nodes show."""
-    if not (isinstance(f := root.f, RightSide) and f.may_have_bands):
+    if not isinstance(f := root.f, RightSide):
+        return False
+    end = root.posed.times[-1]
+    if f.doubtful[:, 0].searchsorted(end) == f.doubtful[:, 1].searchsorted(end - root.posed.width):
         return False
 
     def bounds(low: Reals, high: Reals, deadline: float) -> Enclosure | None:

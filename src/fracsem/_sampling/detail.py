@@ -131,11 +131,13 @@ def search(bounds: Bounds, edges: Reals, most: int) -> Detail:
     low, high, deadline = edges[:-1], edges[1:], thread_time() + SECONDS
     least = _THINNEST * min(high[-1] - low[0], CELLS * float((high - low).min()) or 1.0)
     cells, switches, knots, is_complete = [np.empty((0, 2))], [np.empty((0, 2))], [edges[:0]], True
+    reported = []
     for level in count():
         if (own := bounds(low, high, deadline)) is None:
             is_complete = False
             break
         is_smooth = own.hidden == 0
+        reported.append(own.switches)
         if not level and is_smooth.all():
             return Detail()
         pairs = np.column_stack([low, high])
@@ -151,16 +153,17 @@ def search(bounds: Bounds, edges: Reals, most: int) -> Detail:
             break
         low, high = low[doubtful], high[doubtful]
         knots.append(own.knots[_owners(low, high, own.knots) >= 0])
+        if thread_time() > deadline:  # what the operations have reported still shows where to look
+            places = np.unique(np.concatenate(reported))
+            cells += [pairs[doubtful], np.column_stack([places[:-1], places[1:]])]
+            switches.append(places[:, None] + np.outer(_margin(places, least), [-1, 1]))
+            is_complete = False
+            break
         if not level:  # toward the ends, at which many functions are singular
             steps = np.outer([edges[1] - edges[0], edges[-2] - edges[-1]], _GRADED)
             own = own._replace(cuts=np.append(own.cuts, edges[[0, -1], None] + steps))
         low, high, cost = _parts(low, high, own, least, is_stubborn=level >= _REPORTED_LEVELS)
         most -= cost
-        if thread_time() > deadline:  # what the operations have reported still shows where to look
-            cells.append(np.column_stack([low, high]))
-            switches.append(own.switches[:, None] + np.outer(_margin(own.switches, least), [-1, 1]))
-            is_complete = False
-            break
     found, thin = np.concatenate(cells), _merged(np.concatenate(switches))
     return Detail(
         found[np.argsort(found[:, 0])],

@@ -115,13 +115,10 @@ def power_law(
         sizes = steps[:-2] / (1 - 16**exponents) / distances[:-4] ** exponents
         constants = values[:-4] - sizes * distances[:-4] ** exponents
         integrals = sizes * abs(width) ** (exponents + 1) / (exponents + 1) + constants * abs(width)
-        doubts = np.where(abs(np.diff(exponents)) < _SAME_LAW, abs(np.diff(integrals)), np.inf)
+        is_steady = abs(np.diff(exponents)) < _SAME_LAW
+        doubts = np.where(is_steady, abs(np.diff(integrals)), np.inf)
         doubts[np.isnan(doubts)] = np.inf
-    if (
-        exponents.size > 1
-        and np.all(exponents[:2] < -1 + EXPONENT_ERROR)
-        and np.ptp(exponents[:2]) < _SAME_LAW
-    ):
+    if exponents.size > 1 and is_steady[0] and np.all(exponents[:2] < -1 + EXPONENT_ERROR):
         return PowerLaw(sizes[0], float(exponents[0]), constants[0], np.inf)
     if not np.isfinite(doubts).any():
         return None

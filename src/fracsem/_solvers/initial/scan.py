@@ -90,7 +90,8 @@ class Scan:
             # A cell that ends at a stop is narrow only because that cut it.
             cells, times = self._at_any_y.cells, np.array([stop.time for stop in self.stops])
             cells = unmarked(cells + np.spacing(abs(cells)) * [-_FLOATS, _FLOATS], times)
-            f.doubtful = cells[np.diff(cells)[:, 0] < _NARROW * (span[1] - span[0])]
+            is_narrow = np.diff(cells)[:, 0] < _NARROW * (span[1] - span[0])
+            f.doubtful = np.sort(cells[is_narrow], axis=0)
 
     @property
     def unbounded(self) -> list[tuple[Roughness, float]]:

@@ -78,6 +78,13 @@ def test_a_seed_well_above_rounding_decides_the_state(seed):
 
 
 @pytest.mark.slow
+def test_a_faint_seed_keeps_its_own_digits_beside_a_state_that_hardly_moves():
+    """The check marches the odd and the even cosine modes apart."""
+    u = allen_cahn(lambda x: 1e-7 + 1.25 * cosine(x), [20, 140], 0.096 * SECOND, tol=1e-5)[0]
+    assert abs(u(0.5) - 0.3712880955) < u.error_estimate * u(0.01)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("u0", "options", "copies"),
     [

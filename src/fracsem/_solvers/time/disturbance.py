@@ -81,7 +81,7 @@ class Disturbance:
         slopes = self._solution.slopes(beside) if self._is_marched else self._solution.kept_slopes
         if slopes is not None:
             self.growth = self.op_growth + slopes.growth
-        foldings, tangents = beside.size / self._folding, (self.rounding, self.of_steps)
+        foldings, tangents = self.foldings_in(beside.size), (self.rounding, self.of_steps)
         bound = math.exp(min(foldings, _LONGEST))
         matters = bound * sum(tangent.size for tangent in tangents) > _MATTERS * self._total * size
         spreads = (
@@ -96,6 +96,10 @@ class Disturbance:
         self._is_marched |= matters
         self._beside, self._total = size, self._total + sum(errors)
         self.foldings += foldings
+
+    def foldings_in(self, span: float) -> float:
+        """Return the e-foldings within this time at the present ``growth``."""
+        return span / self._folding
 
     def sensitivity(self, size: float) -> float:
         """Return the derivative of a step's e-foldings with respect to a positive ``growth``."""

@@ -25,6 +25,7 @@ _DIVERGES, _SLOW = 0.5, 0.03  # ratios of successive corrections; past the secon
 _WORSE = 4  # if the ratio is also so many times that just after the last renewal
 _NOISE = 2e-14  # of u: a correction that the stages' own rounding can make
 _PREDICTED = 3  # the highest degree that is extrapolated; higher ones magnify errors
+_MISPREDICTED = 0.03  # the share by which that misses a mode over one e-folding
 _FARTHEST = 4  # steps of the last size, beyond which nothing is extrapolated
 
 
@@ -97,10 +98,12 @@ class Stepper:
             step = self._corrected(step, (0 if forces is None else equations.rows(forces)) - past)
         return step
 
-    def try_step(self, times: Reals, size: float, goal: float) -> Step | None:
+    def try_step(self, times: Reals, size: float, goal: float, *, is_unstable: bool) -> Step | None:
         """The stages at ``times`` in a step of length ``size``, unless the iteration fails.
 
-        That may leave an error of ``goal``, relative to ``u``.
+        That may leave an error of ``goal``, relative to ``u``. A faint mode that is to grow later
+        needs digits of its own, which it gains at the same rate as the rest. So if ``u``
+        ``is_unstable``, the iteration must also reduce its first correction by about that factor.
         """
         equations, self.fault = self.equations, ""
         rows, ends = self._forcing(times)
@@ -112,8 +115,9 @@ class Stepper:
         guess = self._from(self._predicted(size), line, size)
         is_slow = self._contraction > max(_SLOW, _WORSE * self._when_fresh)
         is_stale = is_slow or size != self._size_of_slopes
-        found = self._iterated(guess, rows, ends, goal, renew=is_stale)
-        return found if found or is_stale else self._iterated(guess, rows, ends, goal, renew=True)
+        iterated = partial(self._iterated, guess, rows, ends, goal, is_unstable=is_unstable)
+        found = iterated(renew=is_stale)
+        return found if found or is_stale else iterated(renew=True)
 
     def slopes(self, step: Step) -> Slopes | None:
         """Of the nonlinear term, in the middle of a step."""
@@ -166,7 +170,7 @@ class Stepper:
         return Step(step.stages + total, step.changes + equations.mass(total), size, step.line)
 
     def _iterated(
-        self, step: Step, rows: Values, ends: Values, goal: float, *, renew: bool
+        self, step: Step, rows: Values, ends: Values, goal: float, *, is_unstable: bool, renew: bool
     ) -> Step | None:
         equations, reaction, size = self.equations, self._reaction, step.size
         assert reaction is not None
@@ -183,6 +187,7 @@ class Stepper:
             self._size_of_slopes = size
         assert self.kept_slopes is not None
         slopes, previous, self._contraction = self.kept_slopes.plain, 0.0, 0.0
+        aim = goal
         for _ in range(_MOST_ITERATIONS):
             given = forces if values is held else forces + slopes * (held - values)
             step = self._corrected(step, rows + equations.rows(given), ends)
@@ -204,9 +209,11 @@ class Stepper:
                 self._when_fresh = self._contraction if renew else self._when_fresh
                 if self._contraction < _DIVERGES:
                     left = min(left, length * self._contraction / (1 - self._contraction))
-                elif not (left := min(left, length)) <= max(goal, _NOISE):
+                elif not (left := min(left, length)) <= max(aim := goal, _NOISE):
                     return None
-            if (left <= max(goal, _NOISE) and (previous or self._last)) or length <= _NOISE:
+            elif is_unstable:
+                aim = goal * min(length / _MISPREDICTED, 1)
+            if (left <= max(aim, _NOISE) and (previous or self._last)) or length <= _NOISE:
                 return step._replace(left=min(left, length))
             previous = length
         return None

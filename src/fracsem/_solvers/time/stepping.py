@@ -37,6 +37,7 @@ _LOST_PASS = 1e-3
 # What the iteration leaves adds up. A step may leave the first share of its tolerance, and the
 # second share times its part of the run.
 _LEFT_PER_STEP, _LEFT_PER_RUN = 2e-3, 0.1
+_HARMLESS = 4  # e-foldings, by which those leftovers may grow and still be within the tolerance
 _DIVERGED = Verdict(2.0)  # of a step whose iteration fails, which takes it one level down
 
 
@@ -124,7 +125,8 @@ class March:
         lasting = min(errors.lasting(ladder, record.goal), 1)
         part = ladder.size / self._problem.duration
         goal = min(tol * (_LEFT_PER_STEP + _LEFT_PER_RUN * part) / lasting, _LOST_PASS)
-        if not (step := coarse.try_step(times[0], ladder.size, goal)):
+        is_unstable = self._disturbance.foldings_in(self._problem.duration - ladder.now) > _HARMLESS
+        if not (step := coarse.try_step(times[0], ladder.size, goal, is_unstable=is_unstable)):
             return None, _DIVERGED, 0.0
         size = max(self._largest(step.stages[:, -1:]), record.least)
         if not size < _OVERFLOW:
@@ -140,7 +142,7 @@ class March:
             verdict = verdict._replace(excess=other, is_singular=False)
         if not verdict.excess <= 1 and ladder.can_shorten:
             return None, verdict if verdict.excess > 1 else _DIVERGED, size
-        if not (richer := fine.try_step(times[1], ladder.size, goal)):
+        if not (richer := fine.try_step(times[1], ladder.size, goal, is_unstable=is_unstable)):
             return None, _DIVERGED, size
         verdict = errors.with_kinks(verdict, richer, size / lasting, tol)
         verdict = verdict._replace(shared=verdict.shared + lasting * richer.left)

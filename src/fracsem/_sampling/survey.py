@@ -53,7 +53,8 @@ class Survey:
         fine = ((detail.places, sample(detail.places)),) if detail.cells.size else ()
         rays = _rays(sample, domain, origins, _distances(_FARTHEST, _PER_DECADE))
         survey = cls(domain, rays + fine, detail)
-        if survey.is_zero or not survey.decays:
+        is_farther = np.abs(detail.cells).max(initial=0) > 10.0**_FARTHEST
+        if is_farther or survey.is_zero or not survey.decays:
             rays = _rays(sample, domain, origins, _distances(_UTMOST, _PER_DECADE))
             survey = cls(domain, rays + fine, detail)
         if (hull := survey.hull) and np.ptp(survey.places.searchsorted(hull)) < _SHARP_HULL:

@@ -16,7 +16,7 @@ Columns: TypeAlias = tuple[int, ...]
 """The indices of one variable's cells: one, a date and a clock, or a real and an imaginary part."""
 
 LISTED_COLUMNS = 12
-CHOOSE_CURVES = "name x and then each curve, by header or by position, as in --columns 1 2 4"
+CHOOSE_CURVES = "name x and then each curve, by header or by position, as in --columns 2 1"
 LABEL = re.compile(r"(?<![\w.,-])-?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 RULE = re.compile(r"[-:=+ ]+")
 NO_NAME = re.compile(r"|Unnamed: [\d.]+|\.\.\.\d+")  # as pandas and R leave or call their index
@@ -70,7 +70,8 @@ def _of_curve(table: Table, curve: Curve) -> list[Columns]:
     for label, own in zip(curve.labels, headed, strict=True):
         if label and not own and headed_by(label, variables[:1]):
             raise ValueError(
-                f"the first of the columns{_listing(table)} is headed like a curve; {CHOOSE_CURVES}"
+                f"the first of the columns{_listing(table)} is headed like a curve, so they may be "
+                f"swapped; {CHOOSE_CURVES}"
             )
     if all(len(own) == curve.labels.count(x) for own, x in zip(headed, curve.labels, strict=True)):
         earlier = curve.labels[: curve.which].count(curve.labels[curve.which])

@@ -150,9 +150,11 @@ def test_a_front_that_runs_too_far_is_refused_before_any_step():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("index", [14, 48, 15, 49, 101, 118])
-def test_the_promise_is_kept(index):
-    problem = problem_at(index)
+@pytest.mark.parametrize(
+    ("index", "seed"), [(14, 0), (48, 0), (15, 0), (49, 0), (101, 0), (118, 0), (16, 52)]
+)
+def test_the_promise_is_kept(index, seed):
+    problem = problem_at(index, seed)
     assert problem.kind in KINDS[-3:]
     outcome = run(problem)
     assert outcome.status == "met", str(outcome)

@@ -54,6 +54,9 @@ class Disturbance:
         """The highest rate at which any wave can grow at present."""
         self.op_growth = max(self.growth, 0)
         """A bound on the part of ``op`` in that, to which the slope of a term may be added."""
+        if term := problem.term:
+            x, first = problem.form.places, problem.initial.function(problem.form.places)[:, None]
+            self.growth = self.op_growth + term.slopes(x, first, term(x, first)).growth
         self.foldings = 0.0
         """The e-foldings of that growth so far."""
         # Rounding errors are partly alike from row to row and partly at random.

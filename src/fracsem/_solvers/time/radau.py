@@ -26,6 +26,9 @@ _WORSE = 4  # if the ratio is also so many times that just after the last renewa
 _NOISE = 2e-14  # of u: a correction that the stages' own rounding can make
 _PREDICTED = 3  # the highest degree that is extrapolated; higher ones magnify errors
 _MISPREDICTED = 0.03  # the share by which that misses a mode over one e-folding
+# Difference quotients break a symmetry by 1e-7, which turns a larger leftover into more than the
+# rounding that a growing mode is charged with.
+_UNBIASED = 1e-9
 _FARTHEST = 4  # steps of the last size, beyond which nothing is extrapolated
 
 
@@ -212,7 +215,7 @@ class Stepper:
                 elif not (left := min(left, length)) <= max(aim := goal, _NOISE):
                     return None
             elif is_unstable:
-                aim = goal * min(length / _MISPREDICTED, 1)
+                aim = min(goal * min(length / _MISPREDICTED, 1), _UNBIASED)
             if (left <= max(aim, _NOISE) and (previous or self._last)) or length <= _NOISE:
                 return step._replace(left=min(left, length))
             previous = length

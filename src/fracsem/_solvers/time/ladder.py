@@ -48,7 +48,8 @@ class Ladder:
             self._leap = self._longest_leap = self._leap - _LEAP_UNIT
         else:
             rungs = math.ceil(math.log2(min(excess, _WORST_EXCESS)) / order / self._rung)
-            levels = min(rungs * self._rung, DEEPEST - self._level)
+            room = math.log2(self.size) - math.log2(_FEWEST_FLOATS * np.spacing(self.now))
+            levels = min(rungs * self._rung, DEEPEST - self._level, max(math.ceil(room), 1))
             self._level, self._done = self._level + levels, self._done << levels
         self._place()
 

@@ -172,3 +172,9 @@ def test_hard_runs(index, seed):
 def test_the_promise_is_kept(kind):
     outcome = run(problem_at(STABLE_KINDS.index(kind)))
     assert outcome.status == "met", str(outcome)
+
+
+@pytest.mark.slow
+def test_a_pulse_whose_first_step_would_fall_below_the_spacing_of_floats():
+    outcome = run(problem_at(97, 52))
+    assert outcome.status == "met", str(outcome)

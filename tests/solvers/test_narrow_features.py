@@ -209,6 +209,16 @@ def test_a_band_that_is_narrower_than_the_tolerance():
     assert y(20) == pytest.approx(449, rel=1e-4)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("band", [bell, box])
+def test_a_narrow_band_of_u_in_time(band):
+    def heating(u):
+        return 10 / (1 + 0.1 * band(u, 273.2, 1e-2))
+
+    run = fs.evolve(Dxx, 250, [20], bc=WALLS, nonlinear=heating, tol=1e-5)
+    assert run[0](0.5) == pytest.approx(449.9, rel=1e-5)
+
+
 def test_a_removable_singularity_in_y_is_no_band():
     y = fs.solve_ivp(Dx, lambda t, y: y / (1 - np.exp(-y)), (0, 1), -0.5)
     # t is the integral of (1 - exp(-y)) / y.

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._reference.intervals import Enclosure, Interval
 from .._reference.polynomials import frozen
-from .._types import Mask, Reals
+from .._types import Mask, Reals, Values
 from .calls import SECONDS, UserFunction
 
 Bounds: TypeAlias = Callable[[Reals, Reals, float], Enclosure | None]
@@ -25,6 +25,9 @@ Bounds: TypeAlias = Callable[[Reals, Reals, float], Enclosure | None]
 CELLS = 64
 MOST_CELLS, FEW_CELLS = 1 << 20, 1 << 13
 """A search gives up after the first, or the second where functions often have endless detail."""
+
+SLOWER = 3
+"""A lesser slowdown amplifies an error only within the margin of its estimate."""
 
 _EVEN = frozen(np.linspace(0, 1, CELLS + 1))
 _OUTWARD = frozen(2.0 ** np.r_[-60:-20:4, -20:40, 40:134:4])  # distances on an infinite domain
@@ -74,6 +77,18 @@ def unmarked(pairs: Reals, points: Reals) -> Reals:
     """Keep the intervals that hold none of the sorted ``points``."""
     is_new = points.searchsorted(pairs[:, 0]) == points.searchsorted(pairs[:, 1], "right")
     return np.asarray(pairs[is_new])
+
+
+def slowdown(seen: Values, within: Values) -> float:
+    """Give the largest factor by which a rate of change dips within a band, or zero.
+
+    Each row of ``seen`` holds samples from before the band to after it, and that of ``within`` some
+    in it. Where the rate dips to zero or beyond, the band is not passed, and does not count.
+    """
+    fast = np.minimum(np.abs(seen[:, 0]), np.abs(seen[:, -1]))
+    slow = (np.hstack([seen, within]) * np.sign(seen[:, :1]).conj()).real.min(axis=1)
+    is_band = (slow > _ROUNDING * fast) & (SLOWER * slow < fast)
+    return float((fast[is_band] / slow[is_band]).max(initial=0))
 
 
 def first_cells(domain: tuple[float, float], origins: Iterable[float] = ()) -> Reals:

@@ -21,7 +21,7 @@ from .._reference.intervals import Interval, is_interval
 from .._reference.polynomials import gauss, interpolation
 from .._reference.unit_rules import Nodes, chebyshev
 from .._sampling.calls import StateFunction
-from .._sampling.detail import detail_along, first_cells
+from .._sampling.detail import detail_along, first_cells, slowdown
 from .._sampling.resolved import Resolved
 from .._sampling.samples import Samples
 from .._sampling.signatures import Role, in_order
@@ -34,6 +34,7 @@ _STEP = 1e-7  # of u in a difference quotient, which leaves the slope about as m
 _LEAST = 1e-3  # of the median value: where u is smaller, steps refer to this
 _ANALYTIC = 1e-4  # a derivative in conj(u) below this share is the quotients' own error
 _SAME = 1e-9
+_JUMP = 1e-3  # of the term's size: the change over such a step, if that behind it is as much less
 _LEVELS = 16.0 ** np.arange(-40, 20)  # of u, among which the least step is sought
 _CLEAR = 6  # so many levels above the first that shows in the term, a quotient has 7 digits
 WAY = Nodes(np.linspace(0, 1, 9))
@@ -151,26 +152,29 @@ class NonlinearTerm:
                 "u are not supported in it, nor is noise"
             )
 
-    def in_bands(self, x: Reals, starts: Values, stops: Values) -> Reals:
+    def in_bands(self, x: Reals, starts: Values, stops: Values) -> tuple[Reals, float]:
         """Give what samples at ``WAY`` miss of the term, as ``u`` runs from a start to its stop.
 
         That is the mean over the way of the distance from their interpolant, counted within the
-        bands of ``u`` that lie between two samples. All arrays have an entry for each ``x``.
+        bands of ``u`` that lie between two samples. All arrays have an entry for each ``x``. The
+        number is the largest factor by which the term dips in such a band, or zero.
         """
         if self._is_smooth or starts.imag.any() or stops.imag.any():
-            return np.zeros(x.size)
+            return np.zeros(x.size), 0.0
         low, high = np.sort([starts.real, stops.real], axis=0)
         edges = first_cells((low.min(), high.max()))
         detail = detail_along(self.function, 1, edges, (x.min(), x.max()))
         levels, widths, lengths = detail.middles, np.diff(detail.cells)[:, 0], high - low
-        within = (levels > low[:, None]) & (levels < high[:, None])
-        ways, bands = np.nonzero(within & (widths < lengths[:, None] * WAY.points[1]))
+        is_passed = (levels > low[:, None]) & (levels < high[:, None])
+        ways, bands = np.nonzero(is_passed & (widths < lengths[:, None] * WAY.points[1]))
         if not ways.size:
-            return np.zeros(x.size)
+            return np.zeros(x.size), 0.0
         seen = self(x, low[:, None] + np.outer(lengths, WAY.points))[ways]
         expected = (seen * WAY.lagrange((levels[bands] - low[ways]) / lengths[ways])).sum(axis=1)
-        misfits = np.nan_to_num(np.abs(self(x[ways], levels[bands]) - expected), posinf=0)
-        return np.asarray(np.bincount(ways, misfits * widths[bands] / lengths[ways], x.size), float)
+        within = self(x[ways], levels[bands])
+        misfits = np.nan_to_num(np.abs(within - expected), posinf=0)
+        means = np.bincount(ways, misfits * widths[bands] / lengths[ways], x.size)
+        return np.asarray(means, float), slowdown(seen, within[:, None])
 
     @cached_property
     def _is_smooth(self) -> bool:
@@ -259,8 +263,11 @@ class NonlinearTerm:
         return self(places, np.full(places.size, level)).reshape(np.shape(x))
 
     def _quotient(self, x: Reals, u: Values, values: Values, steps: Values) -> Values:
-        slopes = (self(x, u + steps) - values) / steps
-        if not np.isfinite(slopes).all():  # at the edge of the term's domain
+        changes = self(x, u + steps) - values
+        slopes = changes / steps
+        # A step may have crossed a jump, or the edge of the term's domain.
+        if (crosses := ~(np.abs(changes) <= _JUMP * np.abs(values).max())).any():
             backward = np.nan_to_num((values - self(x, u - steps)) / steps, posinf=0, neginf=0)
-            slopes = np.where(np.isfinite(slopes), slopes, backward)
+            crosses &= ~(_JUMP * np.abs(slopes) <= np.abs(backward))
+            slopes = np.where(crosses, backward, slopes)
         return np.asarray(slopes)

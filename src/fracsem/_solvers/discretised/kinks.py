@@ -35,7 +35,7 @@ def kink_errors(
             between = term(inner[long], before[long] + ways[long] * _FINE_SHARES)
             misfits = np.abs(between - forces[long] @ _BETWEEN).mean(axis=1)
             bends[long] = np.fmax(bends[long], misfits)
-        bends = np.fmax(bends, term.in_bands(inner, before[:, 0], u[2:, 0]))
+        bends = np.fmax(bends, term.in_bands(inner, before[:, 0], u[2:, 0])[0])
         bends = np.where(bends > _ROUNDING * np.abs(forces).max(), bends, 0)
     if not bends.any():
         return np.zeros(nodes.size - 1)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._reference.intervals import Enclosure, Interval
 from ..._reference.polynomials import frozen
-from ..._sampling.detail import Detail, search
+from ..._sampling.detail import SLOWER, Detail, search, slowdown
 from ..._types import Reals, Values
 from .element import element
 from .newton import Root
@@ -26,7 +26,6 @@ _EDGES = frozen(np.linspace(0, 1, 17))  # of the cells on which f is bounded
 _THINNEST = 1e-14  # of the span: floats do not place a jump any better
 _FLOATS, _SIDES = 8, frozen(np.array([-64.0, -1, 1, 64]))  # where f is asked beside a switch
 _AFTER_A_STOP = 256  # floats, within which f may still have its value from before a jump
-_SLOWER = 3  # an error may grow by this factor within the margin of the estimate
 _FAINT = 0.01  # of the tolerance, against the size of f
 # Of the size of f: the height of a band that counts at any width, and the mass of rounding's size.
 _NOTABLE, _ROUNDING = 0.01, 1e-13
@@ -78,7 +77,7 @@ def _hides_detail(
     )
     t, y = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
     seen, between, within = np.split(f(t.real, y), [own.count, own.count + s.size], axis=1)
-    f.slowdown = max(f.slowdown, _slowdown(seen, within))
+    f.slowdown = max(f.slowdown, slowdown(seen, within))
     peaks = np.abs(within - seen @ own.nodes.lagrange(detail.middles).T)
     masses, size = peaks * np.diff(detail.cells)[:, 0], np.abs(seen).max(axis=1)
     misfits = np.maximum(np.abs(between - seen @ of_values).mean(axis=1), masses.sum(axis=1))
@@ -90,17 +89,6 @@ def _hides_detail(
     explained = own.explained_misfit(seen, in_terms(root.y, seen, root.jacobian).max(axis=1))
     is_unseen = _NOTABLE * peaks > explained + _NOTABLE**2 * size
     return bool(((misfits > explained + faint) | is_unseen).any())
-
-
-def _slowdown(seen: Values, within: Values) -> float:
-    """Give the factor by which ``f`` dips between the first and the last node, or zero.
-
-    Where it dips to zero or beyond, ``y`` does not pass, and nothing grows afterward.
-    """
-    fast = np.minimum(np.abs(seen[:, 0]), np.abs(seen[:, -1]))
-    slow = (np.hstack([seen, within]) * np.sign(seen[:, :1]).conj()).real.min(axis=1)
-    is_band = (slow > _ROUNDING * fast) & (_SLOWER * slow < fast)
-    return float((fast / slow)[is_band].max(initial=0))
 
 
 def _blurs(root: Root, first: Values, switches: Reals, sizes: Reals, span: float) -> bool:
@@ -124,7 +112,7 @@ def _blurs(root: Root, first: Values, switches: Reals, sizes: Reals, span: float
     rounding = in_terms(root.y, seen, root.jacobian).max(axis=1)
     bends = root.posed.element.explained_misfit(seen) - rounding / _NOTABLE
     errors = root.posed.width * np.where(is_jump, jumps, bends[:, None])
-    is_slow = _SLOWER * slow < np.maximum(fast, sizes[:, None] / span)
+    is_slow = SLOWER * slow < np.maximum(fast, sizes[:, None] / span)
     return bool((is_slow & ~is_there & (errors > _ROUNDING * sizes[:, None])).any())
 
 

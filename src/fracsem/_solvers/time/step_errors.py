@@ -44,6 +44,8 @@ class StepErrors:
         self, problem: TimeProblem, steppers: list[Stepper], largest: Callable[[Values], float]
     ) -> None:
         self._problem, (self._coarse, self._fine), self._largest = problem, steppers, largest
+        self._slowdown = 1.0
+        """An error in a narrow band in which ``u`` is slow grows by this ratio of the speeds."""
 
     def lasting(self, ladder: Ladder, goal: float) -> float:
         """The share of an error in this step that a memory keeps; above order 1 it grows."""
@@ -86,9 +88,9 @@ class StepErrors:
             highest = max(self._fine.equations.size(self._fine.error(fine)) - _NOISE * size, 0)
             roughness = min(highest / verdict.highest / _KINKED, 1) ** 3
             error = max(error, _AT_THE_END * highest / size * roughness)
-        return verdict._replace(
-            excess=max(verdict.excess, error / (_SHARED * tol)), shared=verdict.shared + error
-        )
+        excess = max(verdict.excess, error / (_SHARED * tol))
+        shared = self._slowdown * (verdict.shared + error)
+        return verdict._replace(excess=self._slowdown * excess, shared=shared)
 
     def _between_stages(self, term: NonlinearTerm, fine: Step, size: float) -> float:
         """The error from what the term does there: a kink, or a narrow band of ``u`` that differs.
@@ -103,7 +105,10 @@ class StepErrors:
             return 0.0
         x, seen = equations.x[i : i + 1], values[i : i + 1]
         u, forces = (self._fine.within(own, _PROBES) for own in (seen, term(x, seen)))
-        misfit = abs((term(x, u) - forces).mean())
+        ends = self._fine.within(seen, np.array([0.0, 1.0]))[0]
+        bands, slowdown = term.in_bands(x, ends[:1], ends[1:])
+        self._slowdown = max(self._slowdown, slowdown)
+        misfit = max(abs((term(x, u) - forces).mean()), bands[0])
         reach = self._fine.memory.modes(fine.size, True).reach
         return relative(float(np.nan_to_num(misfit)) * reach, size)
 

@@ -144,8 +144,8 @@ class March:
             return None, verdict if verdict.excess > 1 else _DIVERGED, size
         if not (richer := fine.try_step(times[1], ladder.size, goal, is_unstable=is_unstable)):
             return None, _DIVERGED, size
-        verdict = errors.with_kinks(verdict, richer, size / lasting, tol)
         verdict = verdict._replace(shared=verdict.shared + lasting * richer.left)
+        verdict = errors.with_kinks(verdict, richer, size / lasting, tol)
         return (
             None if verdict.excess > 1 and ladder.can_shorten else Steps(step, richer),
             verdict,

@@ -54,13 +54,13 @@ def judged(
     problem: Entry, attempt: Callable[[Any], tuple[Any, str]], judge: Callable[[Any], Verdict]
 ) -> Outcome:
     """Times ``attempt``, which gives the best answer and any refusal, and judges that answer."""
-    start = time.perf_counter()
+    start = time.process_time()
     try:
         answer, refusal = attempt(problem)
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         verdict = Verdict([]) if answer is None else judge(answer)
     except Exception as crash:  # one broken problem must not hide the rest
-        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
+        return Outcome(problem, "crash", time.process_time() - start, message=one_line(crash))
     status = "refusal" if refusal else "miss" if verdict.faults else "met"
     message = refusal or "; ".join(verdict.faults)
     return Outcome(problem, status, seconds, verdict.error, verdict.estimate, message)

@@ -43,16 +43,16 @@ class Sweep:
 def run(problem: Problem, cache: Path | None = None) -> Outcome:
     """Solves one problem and judges the answer. Exact values are kept in ``cache`` if given."""
     exact = exact_values(problem, cache)
-    start = time.perf_counter()
+    start = time.process_time()
     try:
         u, refusal = _attempt(problem)
-        seconds = time.perf_counter() - start
+        seconds = time.process_time() - start
         if u is None:
             return Outcome(problem, "refusal", seconds, message=refusal)
         error = relative_error(u(problem.points), exact, error_scales(problem, exact))
         estimate = float(u.error_estimate)
     except Exception as crash:  # one broken problem must not hide the rest
-        return Outcome(problem, "crash", time.perf_counter() - start, message=one_line(crash))
+        return Outcome(problem, "crash", time.process_time() - start, message=one_line(crash))
     if refusal:
         return Outcome(problem, "refusal", seconds, error, estimate, refusal)
     status = "met" if keeps_promise(error - problem.slack, estimate, problem.tol) else "miss"

@@ -114,7 +114,7 @@ def test_every_picture_is_shown():
 
 def test_the_version_is_the_same_everywhere():
     assert f"\nversion: {fs.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
-    assert re.search(r"^## (.+)", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)[1] == fs.__version__
+    assert re.search(r"^## (\d.+)", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)[1] == fs.__version__
 
 
 @pytest.mark.parametrize("name", fs.__all__)

@@ -72,7 +72,7 @@ class TimeProblem:
         self.first = float(self.times[self.times > 0].min(initial=np.inf))
         self.rate = max(float(damping(form).mean()), _LEAST_DAMPING * form.strength)
         self.spread = self.spread_after(self.first)
-        self._accuracy = Accuracy(tol, min(self.spread, form.reach))
+        self._accuracy = Accuracy(tol, min(self.spread, form.reach), local=term is not None)
         self.initial, self.velocity = map(self._in_space, starts, ("u0", "velocity"))
         self.given = self.initial
         """``u0`` as it is reported at time 0."""

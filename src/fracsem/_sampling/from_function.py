@@ -62,6 +62,8 @@ def from_function(
             f"function the limit is {MAX_KNOTS:,}; give the function's own values as Samples"
         )
     points, switches = np.union1d(domain, breakpoints), detail.switches
+    if switches.size:  # where a function overflows beside a pole, the panels keep clear
+        switches = switches[np.isfinite(user.values(switches)).all(axis=1)]
     # The first panels find a lone switch, and need none that changes nothing.
     takes_switches = bool((np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any())
     for _ in range(_PASSES):

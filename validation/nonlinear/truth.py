@@ -15,7 +15,7 @@ from ..evolutions.equation import Space
 from ..evolutions.truth.two_sided import green
 from ..sinc import Grid
 
-STEP = 1 / 16
+STEP = 1 / 22
 _DIFFERENCE, _SETTLED, _MOST_STEPS = 1e-7, 2e-14, 200
 
 Load = Callable[[NDArray, NDArray], NDArray]

@@ -87,11 +87,10 @@ class Disturbance:
         foldings, tangents = self.foldings_in(beside.size), (self.rounding, self.of_steps)
         bound = math.exp(min(foldings, _LONGEST))
         matters = bound * sum(tangent.size for tangent in tangents) > _MATTERS * self._total * size
-        spreads = (
-            min(foldings, 1) * size * self._data_errors if matters or self._is_marched else 0,
-            0,
-        )
-        for tangent, error, spread in zip(tangents, errors, spreads, strict=True):
+        further: Values | float = 0.0
+        if matters or self._is_marched:
+            further = min(foldings, 1) * size * self._data_errors + self._alike(beside)
+        for tangent, error, spread in zip(tangents, errors, (further, 0.0), strict=True):
             if matters and not self._is_marched:
                 tangent.start(self._beside)
             tangent.advance(beside, slopes, bound)
@@ -107,6 +106,14 @@ class Disturbance:
     def sensitivity(self, size: float) -> float:
         """Return the derivative of a step's e-foldings with respect to a positive ``growth``."""
         return size / (self._folding * self._order * self.growth)
+
+    def _alike(self, step: Step) -> Values:
+        """Return the moments of a rounding error in the shape of ``|u|``.
+
+        The fastest mode of a reaction has one sign, so this cannot miss it as a random one may.
+        """
+        equations = self._solution.equations
+        return _STEP_ROUNDING * equations.rows(np.abs(equations.values(step.stages[:, -1:])))
 
     @cached_property
     def _data_errors(self) -> Values:

@@ -218,12 +218,13 @@ class StateFunction(UserFunction):
         return values
 
     def is_smooth(self, first: Any, shape: tuple[int, ...]) -> bool | None:
-        """Tell whether it hides nothing in the state, anywhere; ``None`` if that cannot be told.
+        """Tell whether it hides nothing, at any state; ``None`` if that cannot be told.
 
-        The ``first`` variable is a number, or an interval that stands for a range of them.
+        The ``first`` variable is a number, a range of them, or runs across some cells.
         """
         ends = np.full((*shape, 1), np.inf)
-        own = self.bounds([first, Interval.across(-ends, ends)], 1, thread_time() + SECONDS)
+        count = first.bounds.shape[-1] if isinstance(first, Interval) else 1
+        own = self.bounds([first, Interval.across(-ends, ends)], count, thread_time() + SECONDS)
         return own and not own.hidden.any()
 
     def require_repeatable(self) -> None:

@@ -68,6 +68,8 @@ class Detail(NamedTuple):
         return np.union1d(self.cells, self.middles)
 
     def within(self, low: float, high: float) -> Detail:
+        if not (self.cells.size or self.switches.size or self.knots.size):
+            return self
         cells, switches = (a[(a[:, 0] >= low) & (a[:, 1] <= high)] for a in self[:2])
         knots = self.knots[(self.knots > low) & (self.knots < high)]
         return Detail(cells, switches, knots, self.is_complete)

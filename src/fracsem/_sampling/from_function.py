@@ -61,11 +61,12 @@ def from_function(
             f"{name} holds a table that bends at {detail.knots.size:,} places, and within a "
             f"function the limit is {MAX_KNOTS:,}; give the function's own values as Samples"
         )
-    points, switches = np.union1d(domain, breakpoints), detail.switches
+    points = np.union1d(domain, breakpoints) if breakpoints.size else np.array(domain, float)
+    switches, takes_switches = detail.switches, False
     if switches.size:  # where a function overflows beside a pole, the panels keep clear
         switches = switches[np.isfinite(user.values(switches)).all(axis=1)]
-    # The first panels find a lone switch, and need none that changes nothing.
-    takes_switches = bool((np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any())
+        # The first panels find a lone switch, and need none that changes nothing.
+        takes_switches = bool((np.diff(switches[:, 0]) < (right - left) / CELLS / POINTS).any())
     for _ in range(_PASSES):
         if takes_switches:
             low, high = unmarked(switches, points).T
@@ -74,10 +75,10 @@ def from_function(
         data = _fitted(user, name, points, breakpoints, detail.knots, accuracy)
         misses, takes_switches = _misses(data, user, detail, accuracy.reach), switches.size > 0
         if not (misses.any() or (data.exhausted and takes_switches)):
-            # Noise is left to the solvers, which weigh it against tol.
-            noise = _DOUBTS * np.abs(data.doubt(x)) if data.doubt else 0.0
-            size = np.maximum(data.peak, np.abs(first))
-            user.require_same([x], first, user.values(x), size, noise)
+            if (again := user.values(x)).tobytes() != first.tobytes():
+                # Noise is left to the solvers, which weigh it against tol.
+                noise = _DOUBTS * np.abs(data.doubt(x)) if data.doubt else 0.0
+                user.require_same([x], first, again, np.maximum(data.peak, np.abs(first)), noise)
             return data
         if not takes_switches:
             accuracy = replace(accuracy, cuts=(*accuracy.cuts, *_cuts(detail.cells, misses)))

@@ -112,4 +112,5 @@ def _components(result: Interval, count: int) -> Reals:
 
 
 def _joined(groups: list[list[Reals]]) -> Reals:
-    return np.concatenate([np.empty(0), *(places for group in groups for places in group)])
+    parts = [places for group in groups for places in group]
+    return np.concatenate(parts) if parts else np.empty(0)

@@ -170,6 +170,8 @@ def lifted(value: Any) -> Interval:
     """Take a number, an array or a nested list as an interval. Its entries may be intervals."""
     if isinstance(value, Interval):
         return value
+    if type(value) in (int, float):
+        return Interval(np.array([[value], [value], [0.0], [0.0]]), (0.0, float(value)))
     if isinstance(value, list | tuple) or (array := np.asarray(value)).dtype == object:
         if isinstance(value, np.ndarray) and not value.ndim:
             return lifted(value.item())

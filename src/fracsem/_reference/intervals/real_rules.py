@@ -138,13 +138,12 @@ def _composed(a: Interval, low: Any, high: Any, scale: Any, *, is_sharp: Any = N
     Where it ``is_sharp``, by default where ``a`` sweeps many scales, all its change is hidden.
     """
     first, last, spread, hidden = a.rows
-    unit, width = np.fmin(last - first, scale), high - low
     if is_sharp is None:
         is_sharp = spread > SMOOTH_SCALES * scale
-    hidden = np.where(is_sharp, spread, hidden)
-    return Interval.of(
-        low, high, _times(width, _share(spread, unit)), _times(width, _share(hidden, unit))
-    )
+    result = Interval.of(low, high, spread, np.where(is_sharp, spread, hidden))
+    shares = _share(result.bounds[..., 2:, :], np.fmin(last - first, scale)[..., None, :])
+    result.bounds[..., 2:, :] = _times((high - low)[..., None, :], shares)
+    return result
 
 
 def _singular_at_zero(a: Interval, low: Any, high: Any, scale: Any) -> Interval:
@@ -186,12 +185,10 @@ def _cosh(a: Interval) -> Interval:
 
 def _wave(function: np.ufunc, crest: float, a: Interval) -> Interval:
     """Bound a sine or a cosine. However fast it turns, any sample shows that it does."""
-    ends = a.bounds[..., :2, :]
-    low, high = _ordered(*np.moveaxis(function(ends), -2, 0))
-    first, last = np.moveaxis(np.floor((ends - crest) / np.pi), -2, 0)
-    passed, is_odd = last - first, last % 2 == 1
-    low[(passed > 1) | ((passed == 1) & is_odd)] = -1
-    high[(passed > 1) | ((passed == 1) & ~is_odd)] = 1
+    values, turns = function(ends := a.bounds[..., :2, :]), (ends - crest) / (2 * np.pi)
+    crests, troughs = np.floor(turns), np.floor(turns + 0.5)
+    low = np.where(troughs[..., 0, :] == troughs[..., 1, :], np.fmin.reduce(values, -2), -1)
+    high = np.where(crests[..., 0, :] == crests[..., 1, :], np.fmax.reduce(values, -2), 1)
     return _composed(a, low, high, 1.0, is_sharp=False)
 
 

@@ -23,6 +23,7 @@ from ..._sampling.detail import (
     detail_along,
     first_cells,
     unmarked,
+    variable,
     with_dense_probes,
 )
 from ..._sampling.from_function import NotIntegrableError
@@ -74,19 +75,25 @@ class Scan:
     ) -> None:
         self._span, self._breakpoints, self._tol = span, breakpoints, tol
         self._poles: list[Roughness] = []
+        edges, anywhere = first_cells(span), np.full(y0.size, np.inf)
+        # Most right sides are polynomials in y, which one call settles.
+        self._is_searched = isinstance(f, RightSide) and not f.is_smooth(
+            variable(edges[:-1], edges[1:]), y0.shape
+        )
         self._signals = list(self._resolved(equation, f, y0))
         self._detailed = [
             data
             for _, data in self._signals
             if data.function.nodes.size > 2 or data.function.degree > _SMOOTH_DEGREE
         ]
-        anywhere = np.full(y0.size, np.inf)
         self._at_any_y = Detail()
-        if isinstance(f, RightSide):
-            self._at_any_y = detail_along(f, 0, first_cells(span), (-anywhere, anywhere))
+        if isinstance(f, RightSide) and self._is_searched:
+            self._at_any_y = detail_along(f, 0, edges, (-anywhere, anywhere))
         self.stops = self._stops()
         """From the start to the end."""
-        if isinstance(f, RightSide) and self._is_smooth_in_y(f, y0.shape):
+        if isinstance(f, RightSide) and (
+            not self._is_searched or self._is_smooth_in_y(f, y0.shape)
+        ):
             # A cell that ends at a stop is narrow only because that cut it.
             cells, times = self._at_any_y.cells, np.array([stop.time for stop in self.stops])
             cells = unmarked(cells + np.spacing(abs(cells)) * [-_FLOATS, _FLOATS], times)
@@ -135,7 +142,7 @@ class Scan:
                 ) from error
         if isinstance(f, Data):
             return
-        signal, detail = _signal(f, y0, span)
+        signal, detail = _signal(f, y0, span, is_searched=self._is_searched)
         accuracy = replace(accuracy, detail=detail)
         try:
             yield signal, resolve(signal, "f", span, self._breakpoints, accuracy, "t")
@@ -194,7 +201,9 @@ class Scan:
         return kept
 
 
-def _signal(f: RightSide, y0: Values, span: tuple[float, float]) -> tuple[Sampler, Detail]:
+def _signal(
+    f: RightSide, y0: Values, span: tuple[float, float], *, is_searched: bool
+) -> tuple[Sampler, Detail]:
     """Give one function of ``t`` in which every component of ``f`` shows, and its detail."""
     t = span[0] + (span[1] - span[0]) * chebyshev(_FIRST_PROBES + 2)[1:-1]
     irregular = 1 + np.arange(1, y0.size + 1) * 0.618 % 1
@@ -210,7 +219,7 @@ def _signal(f: RightSide, y0: Values, span: tuple[float, float]) -> tuple[Sample
         return np.where(np.isfinite(values), values, 0)
 
     edges = first_cells(span)
-    detail = detail_along(f, 0, edges, y[:, 0].copy(), MOST_CELLS)
+    detail = detail_along(f, 0, edges, y[:, 0].copy(), MOST_CELLS) if is_searched else Detail()
     heights = np.abs(np.where(np.isfinite(values), values, 0))
     sizes = heights.max(axis=1)
     if y.size > 1 and (np.sort(heights)[:, -3] <= _FOOT * sizes).any():

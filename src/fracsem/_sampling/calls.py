@@ -53,6 +53,8 @@ class UserFunction:
     ) -> None:
         self.function, self.name, self.variables, self._fixed = function, name, variables, fixed
         self.takes_arrays = True
+        self.is_plain = False
+        """Whether it is known to have nothing narrow in its first variable, and needs no search."""
         self.error: Exception | None = None
         """The first that the function raised in the last call."""
 
@@ -63,7 +65,9 @@ class UserFunction:
 
     def at(self, t: float) -> UserFunction:
         """Fix the last variable, which is the time."""
-        return UserFunction(self.function, self.name, self.variables, (t,))
+        fixed = UserFunction(self.function, self.name, self.variables, (t,))
+        fixed.is_plain = self.is_plain
+        return fixed
 
     def __call__(self, *arguments: Any) -> Values:
         self.error = None

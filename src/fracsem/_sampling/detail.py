@@ -116,7 +116,7 @@ def detail_of(function: UserFunction, edges: Reals, most: int = MOST_CELLS) -> D
         is_first = low.size == edges.size - 1
         return None if own and is_first and not _holds(own, function, low, high) else own
 
-    detail = search(bounds, edges, most)
+    detail = Detail() if function.is_plain else search(bounds, edges, most)
     if detail.is_complete or len(function.variables) > 1:
         return detail
     return with_dense_probes(detail, function, edges)

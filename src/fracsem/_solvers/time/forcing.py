@@ -144,6 +144,7 @@ class Forcing:
             shapes = tuple(map(self.source_at, times))
             self._require_fixed_edges(shapes)
         except InseparableError:
+            source.is_plain = watch.is_plain
             self._require_slow_edges()
             self._signals, self.uncertainty = self._signals[: known[0]], known[1]
             self._add_inseparable(watch)

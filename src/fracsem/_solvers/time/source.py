@@ -99,6 +99,8 @@ class Watch:
         ``detail`` is that of the source in time.
         """
         self._source, self.name, self.places, self.detail = source, source.name, places, detail
+        self.is_plain = False
+        """Whether it has no narrow feature, so that time steps need not search it at each stage."""
         self.may_move = False
         """Whether it has a feature that is narrower than the places are apart, and not fixed."""
         self.roots = np.sqrt(cells) * emphasis
@@ -118,7 +120,7 @@ class Watch:
         middles = (places[:-1] + places[1:]) / 2
         cells = np.diff(np.concatenate([form.domain[:1], middles, form.domain[1:]])) / form.length
         watch = cls(source, places, np.minimum(cells, 1 / _EVEN) if form.core else cells, in_time)
-        watch.may_move = may_move
+        watch.may_move, watch.is_plain = may_move, not (narrow.size or form.core)
         return watch
 
     def mean(self, times: Reals) -> Values:
